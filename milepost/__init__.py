@@ -1,0 +1,1 @@
+"""Milepost: a desktop control centre for railways and light rail."""

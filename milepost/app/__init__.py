@@ -1,0 +1,1 @@
+"""Behaviour, with no Qt, no I/O and no clock."""

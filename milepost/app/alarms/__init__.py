@@ -1,0 +1,1 @@
+"""What can alarm, and the life cycle of an alarm."""

@@ -1,0 +1,37 @@
+"""All that widgets know of the railway: snapshots come out, and commands go in."""
+
+from enum import StrEnum
+from typing import Protocol
+
+from milepost.app.messages import Command
+from milepost.app.rule_set import RuleSet
+from milepost.app.snapshot import Snapshot
+from milepost.track_profiles.line import Line
+
+
+class Mode(StrEnum):
+    LIVE = "LIVE"
+    REPLAY = "REPLAY"
+    SIMULATED = "SIMULATED"
+
+
+class Desk(Protocol):
+    @property
+    def mode(self) -> Mode: ...
+
+    @property
+    def line(self) -> Line: ...
+
+    @property
+    def rules(self) -> RuleSet: ...
+
+    @property
+    def fault(self) -> str:
+        """Why snapshots have stopped coming; empty while all is well."""
+
+    def snapshot(self) -> Snapshot:
+        """The newest, without waiting. It is the same object until something has changed."""
+
+    def send(self, command: Command) -> None: ...
+
+    def close(self) -> None: ...

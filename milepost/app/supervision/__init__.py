@@ -1,0 +1,1 @@
+"""The rules that watch the fleet, one to a file."""

@@ -1,0 +1,70 @@
+"""A whole railway: its tracks, what stands beside them, its routes and its own limits."""
+
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+from milepost.track_profiles.network import Network
+from milepost.track_profiles.profile import SpeedProfile
+from milepost.track_profiles.track import Leg
+
+PLATFORM = "platform"
+CROSSING = "crossing"
+TUNNEL = "tunnel"
+TURNOUT = "turnout"
+
+
+@dataclass(frozen=True, slots=True)
+class Lineside:
+    """Something on or beside one track. For a point, `from_m` equals `to_m`.
+
+    Platforms with one `name` make a stop, and `ref` tells them apart. A crossing or tunnel
+    on several tracks is one of these for each. Kinds that Milepost has no use for are kept.
+    """
+
+    kind: str
+    id: str
+    track: str
+    from_m: float
+    to_m: float
+    name: str = ""
+    ref: str = ""
+
+    @property
+    def middle_m(self) -> float:
+        return (self.from_m + self.to_m) / 2
+
+
+@dataclass(frozen=True, slots=True)
+class Route:
+    """One way of a service, over connected legs. Its ways share the `id` that passengers know."""
+
+    id: str
+    destination: str
+    legs: tuple[Leg, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Line:
+    name: str
+    network: Network
+    lineside: tuple[Lineside, ...] = ()
+    routes: tuple[Route, ...] = ()
+    profile: SpeedProfile = field(default_factory=SpeedProfile)
+    credit: str = ""
+    """Whose data this is, shown wherever the line is drawn as a map."""
+
+    def __post_init__(self) -> None:
+        tracks = self.network.tracks
+        for item in self.lineside:
+            track = tracks.get(item.track)
+            if track is None or not 0 <= item.from_m <= item.to_m <= track.length_m + 1:
+                raise ValueError(f"{item.kind} {item.id} does not lie on track {item.track}")
+        for route in self.routes:
+            if not route.legs or any(leg.track not in tracks for leg in route.legs):
+                raise ValueError(f"route {route.id} must run on tracks of this line")
+            for off, onto in pairwise(route.legs):
+                if onto not in self.network.onward[off]:
+                    raise ValueError(f"route {route.id} jumps from {off.track} to {onto.track}")
+
+    def of_kind(self, kind: str) -> list[Lineside]:
+        return [item for item in self.lineside if item.kind == kind]

@@ -1,0 +1,125 @@
+"""The track graph: which track leads to which, and what lies within reach of a place."""
+
+import heapq
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cached_property, lru_cache
+from statistics import median
+from typing import NamedTuple
+
+from milepost.track_profiles.geodesy import LatLon, Plane
+from milepost.track_profiles.track import BACKWARD, FORWARD, Leg, Place, Track
+
+Connection = tuple[Leg, Leg]
+"""A train that runs off the first leg may run onto the second, and so also the other way."""
+
+
+class Reached(NamedTuple):
+    """A leg on the shortest way from some start."""
+
+    entry_m: float
+    leg: Leg
+    via: Leg
+    choice: bool
+    """Whether the way here passes a facing turnout, so that a train might go elsewhere."""
+
+
+class Network:
+    """Tracks and their connections. Turnouts, loops and diamonds all follow from these."""
+
+    def __init__(self, tracks: Iterable[Track], connections: Iterable[Connection] = ()) -> None:
+        by_id: dict[str, Track] = {}
+        for track in tracks:
+            if by_id.setdefault(track.id, track) is not track:
+                raise ValueError(f"two tracks have the id {track.id}")
+        if not by_id:
+            raise ValueError("there is no track")
+        self.tracks: Mapping[str, Track] = by_id
+
+        onward: dict[Leg, set[Leg]] = {
+            Leg(track, direction): set() for track in by_id for direction in (FORWARD, BACKWARD)
+        }
+        for off, onto in connections:
+            for leg in (off, onto):
+                if leg not in onward:
+                    raise ValueError(f"a connection names the unknown track {leg.track}")
+            onward[off].add(onto)
+            onward[onto.reversed].add(off.reversed)
+        self.onward: Mapping[Leg, tuple[Leg, ...]] = {
+            leg: tuple(sorted(following)) for leg, following in onward.items()
+        }
+        self.beyond = lru_cache(maxsize=50_000)(self._beyond)
+
+    @cached_property
+    def plane(self) -> Plane:
+        ends = [t.points[i] for t in self.tracks.values() for i in (0, -1)]
+        return Plane(LatLon(median(p.lat for p in ends), median(p.lon for p in ends)))
+
+    @cached_property
+    def shapes_m(self) -> Mapping[str, tuple[tuple[float, float], ...]]:
+        """Each track's points on the plane."""
+        return {track.id: self.plane.polyline_m(track.points) for track in self.tracks.values()}
+
+    @property
+    def length_m(self) -> float:
+        return sum(track.length_m for track in self.tracks.values())
+
+    def connections(self) -> list[Connection]:
+        """Each connection once, in a fixed order."""
+        return sorted(
+            {
+                min((off, onto), (onto.reversed, off.reversed))
+                for off, following in self.onward.items()
+                for onto in following
+            }
+        )
+
+    def turnouts(self) -> list[Leg]:
+        """The legs that end at a facing turnout."""
+        return [leg for leg, following in self.onward.items() if len(following) > 1]
+
+    def xy_m(self, place: Place) -> tuple[float, float]:
+        index, share = self.tracks[place.track].segment_at(place.offset_m)
+        (x0, y0), (x1, y1) = self.shapes_m[place.track][index : index + 2]
+        return x0 + share * (x1 - x0), y0 + share * (y1 - y0)
+
+    def bearing_deg(self, place: Place) -> float:
+        """Clockwise from north, the way that the place faces."""
+        index, _ = self.tracks[place.track].segment_at(place.offset_m)
+        (x0, y0), (x1, y1) = self.shapes_m[place.track][index : index + 2]
+        sign = place.direction
+        return math.degrees(math.atan2(sign * (x1 - x0), sign * (y1 - y0))) % 360
+
+    def ahead(self, place: Place, reach_m: float) -> Iterator[tuple[float, Leg]]:
+        """Each leg within reach on any branch, nearest first, with the distance to its entry.
+
+        The place's own leg comes first, and its entry lies behind, so its distance is negative.
+        """
+        track, leg = self.tracks[place.track], place.leg
+        run_m = track.run_m(place.offset_m, place.direction)
+        yield -run_m, leg
+        exit_m = track.length_m - run_m
+        if exit_m <= reach_m:
+            # Rounded up to a power of two, so that a few cached searches serve every reach.
+            for reached in self.beyond(leg, 1 << int(max(reach_m, 64)).bit_length()):
+                if exit_m + reached.entry_m > reach_m:
+                    return
+                yield exit_m + reached.entry_m, reached.leg
+
+    def _beyond(self, start: Leg, reach_m: float) -> tuple[Reached, ...]:
+        """The legs that begin within reach of a leg's exit, nearest first."""
+        found: dict[Leg, Reached] = {}
+        following = self.onward[start]
+        queue = [Reached(0.0, leg, start, len(following) > 1) for leg in following]
+        while queue:
+            reached = heapq.heappop(queue)
+            if reached.leg in found:
+                continue
+            found[reached.leg] = reached
+            exit_m = reached.entry_m + self.tracks[reached.leg.track].length_m
+            if exit_m <= reach_m:
+                following = self.onward[reached.leg]
+                choice = reached.choice or len(following) > 1
+                for leg in following:
+                    heapq.heappush(queue, Reached(exit_m, leg, reached.leg, choice))
+        return tuple(found.values())

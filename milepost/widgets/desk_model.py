@@ -1,0 +1,58 @@
+"""What views are handed: a desk's newest snapshot, and the one selection."""
+
+from PySide6.QtCore import QObject, Signal
+
+from milepost.app.desk import Desk
+from milepost.app.snapshot import VehicleView
+from milepost.track_profiles.limits import Limits
+
+
+class Selection(QObject):
+    """The vehicle that every view follows, in every workspace."""
+
+    changed = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.vehicle: str | None = None
+
+    def select(self, vehicle: str | None) -> None:
+        if vehicle != self.vehicle:
+            self.vehicle = vehicle
+            self.changed.emit()
+
+
+class DeskModel(QObject):
+    """One desk for as long as it is open; another line or recording gets new views."""
+
+    updated = Signal()
+
+    def __init__(self, desk: Desk, selection: Selection | None = None) -> None:
+        super().__init__()
+        self.desk = desk
+        self.line = desk.line
+        self.selection = selection or Selection()
+        self.snapshot = desk.snapshot()
+        self.limits = self._limits_now()
+        """The same object until the limits in force change, so drawings of it can be cached."""
+
+    @property
+    def selected(self) -> VehicleView | None:
+        return self.snapshot.vehicles.get(self.selection.vehicle or "")
+
+    def refresh(self) -> None:
+        snapshot = self.desk.snapshot()
+        if snapshot is self.snapshot:
+            return
+        self.snapshot, limits = snapshot, self.limits
+        if not (
+            limits.from_s <= snapshot.time_s < limits.until_s
+            and limits.default_mps == snapshot.default_limit_mps
+            and (limits.profile is snapshot.profile or limits.profile == snapshot.profile)
+        ):
+            self.limits = self._limits_now()
+        self.updated.emit()
+
+    def _limits_now(self) -> Limits:
+        now = self.snapshot
+        return Limits(self.line.network, now.profile, now.time_s, now.default_limit_mps)

@@ -1,0 +1,70 @@
+"""A view in a frame that docks, floats and carries the view's own actions in its title."""
+
+from html import escape
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import (
+    QDockWidget,
+    QFrame,
+    QHBoxLayout,
+    QLabel,
+    QSizePolicy,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+
+def label(text: str = "", role: str = "") -> QLabel:
+    """Always plain text: Qt would otherwise draw a vehicle named `<b>A</b>` in bold."""
+    result = QLabel(text)
+    result.setTextFormat(Qt.TextFormat.PlainText)
+    result.setProperty("role", role)
+    return result
+
+
+def frame(style_name: str) -> QFrame:
+    result = QFrame()
+    result.setObjectName(style_name)
+    return result
+
+
+def plain_tip(text: str) -> str:
+    """Tool tips have no plain mode, so text is escaped and marked as rich."""
+    return f"<p style='white-space:pre-wrap'>{escape(text)}</p>" if text else ""
+
+
+def button(action: QAction) -> QToolButton:
+    result = QToolButton()
+    result.setDefaultAction(action)
+    result.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+    result.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    return result
+
+
+class Panel(QDockWidget):
+    """Each of `view.actions()` becomes a button in the title, after any `extras`."""
+
+    def __init__(self, name: str, view: QWidget, *extras: QWidget) -> None:
+        super().__init__(name)
+        self.setObjectName(name)
+        self.heading = label(name.upper(), "heading")
+        self.heading.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.heading.setToolTip("Drag to move this panel; double-click to float it")
+
+        title = frame("panelTitle")
+        row = QHBoxLayout(title)
+        row.setContentsMargins(12, 5, 6, 3)
+        row.setSpacing(2)
+        row.addWidget(self.heading, 1)
+        for widget in (*extras, *map(button, view.actions())):
+            row.addWidget(widget)
+        title.setMinimumHeight(32)
+        self.setTitleBarWidget(title)
+
+        body = frame("panel")
+        column = QVBoxLayout(body)
+        column.setContentsMargins(6, 0, 6, 6)
+        column.addWidget(view)
+        self.setWidget(body)
