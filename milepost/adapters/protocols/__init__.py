@@ -1,0 +1,1 @@
+"""Decoders that live feeds and logs share. They open nothing themselves."""

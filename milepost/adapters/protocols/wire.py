@@ -1,0 +1,116 @@
+"""Messages as equipment sends them: one JSON object each, with km/h and ISO 8601 times.
+
+Only the types in `_FORMS` exist on the wire, so no sender can tick the clock, acknowledge an
+alarm or activate a profile.
+"""
+
+from datetime import UTC, datetime
+from typing import Annotated, Literal, Self
+
+import msgspec
+from msgspec import Meta, Struct
+
+from milepost.app.messages import MAX_TEXT_CHARACTERS, MAX_TIME_S, Fix
+from milepost.units import KMH, iso_time
+
+Report = Fix
+"""What equipment may say."""
+
+
+class _WireFix(Struct, kw_only=True, omit_defaults=True, tag="fix"):
+    time: str | float
+    vehicle: str | int
+    lat: float
+    lon: float
+    speed_kmh: float | None = None
+    heading: float | None = None
+    length_m: float | None = None
+    role: Literal["vehicle", "worker"] | None = None
+    route: str | int | None = None
+    run: str | int | None = None
+    consist: str | int | None = None
+    fix_type: str | None = None
+    base_station: str | int | None = None
+    satellites: Annotated[int, Meta(ge=0, le=999)] | None = None
+    alert: str | None = None
+
+    def message(self) -> Fix:
+        return Fix(
+            time_s=read_time_s(self.time),
+            vehicle=str(self.vehicle),
+            lat=self.lat,
+            lon=self.lon,
+            speed_mps=None if self.speed_kmh is None else self.speed_kmh * KMH,
+            heading_deg=self.heading,
+            length_m=self.length_m,
+            role=self.role or "vehicle",
+            route=_label(self.route),
+            run=_label(self.run),
+            consist=_label(self.consist),
+            fix_type=_label(self.fix_type),
+            base_station=_label(self.base_station),
+            satellites=self.satellites,
+            alert=_label(self.alert),
+        )
+
+    @classmethod
+    def of(cls, fix: Fix) -> Self:
+        return cls(
+            time=iso_time(fix.time_s),
+            vehicle=fix.vehicle,
+            lat=fix.lat,
+            lon=fix.lon,
+            speed_kmh=None if fix.speed_mps is None else round(fix.speed_mps / KMH, 6),
+            heading=fix.heading_deg,
+            length_m=fix.length_m,
+            role=None if fix.role == "vehicle" else fix.role,
+            route=fix.route or None,
+            run=fix.run or None,
+            consist=fix.consist or None,
+            fix_type=fix.fix_type or None,
+            base_station=fix.base_station or None,
+            satellites=fix.satellites,
+            alert=fix.alert or None,
+        )
+
+
+_FORMS = {"fix": _WireFix}
+
+
+class _Envelope(Struct):
+    type: str = "fix"
+
+
+def decode_message(text: bytes) -> Report:
+    """Raises ValueError with the cause."""
+    try:
+        form = _FORMS.get(msgspec.json.decode(text, type=_Envelope).type)
+        if form is None:
+            raise ValueError(f"a message's type must be one of: {', '.join(_FORMS)}")
+        return msgspec.json.decode(text, type=form, strict=False).message()
+    except msgspec.ValidationError as error:
+        raise ValueError(str(error)[:MAX_TEXT_CHARACTERS]) from None
+    except (msgspec.DecodeError, UnicodeDecodeError, RecursionError):
+        raise ValueError("not a whole JSON object") from None
+
+
+def encode_message(message: Report) -> bytes:
+    """Without a line ending."""
+    return msgspec.json.encode(_FORMS[str(message.__struct_config__.tag)].of(message))
+
+
+def read_time_s(stated: str | float) -> float:
+    """ISO 8601, in UTC unless it says otherwise; or seconds or milliseconds since 1970."""
+    try:
+        number = float(stated)
+    except ValueError:
+        try:
+            moment = datetime.fromisoformat(str(stated))
+        except ValueError:
+            raise ValueError("the time is neither ISO 8601 nor seconds since 1970") from None
+        return (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()
+    return number / 1000 if number >= MAX_TIME_S else number
+
+
+def _label(value: str | int | None) -> str:
+    return "" if value is None else str(value)
