@@ -1,0 +1,55 @@
+"""The columns that a caller wants, and finding them in a header."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+Kind = Literal["text", "number", "integer", "degrees", "time", "flag"]
+
+# Any other remark in brackets may be a unit, which must not be overlooked.
+_HARMLESS_REMARK = re.compile(r"[(\[]\s*(°|deg|degrees|dd|wgs ?84|utc|gmt|local|iso.*)\s*[)\]]")
+
+
+@dataclass(frozen=True)
+class Column:
+    """An empty cell is "" for text and None for the rest. A time is UTC seconds since 1970."""
+
+    name: str
+    kind: Kind = "text"
+    also: tuple[str, ...] = ()
+    """Other usual names, the likeliest first."""
+    required: bool = True
+    """The header must have it and, unless `may_be_empty`, every row must fill it."""
+    may_be_empty: bool = False
+
+
+def simplified(name: str) -> str:
+    """`Speed (km/h)` and `speed_kmh` are one name."""
+    return "".join(filter(str.isalnum, _HARMLESS_REMARK.sub("", name.casefold())))
+
+
+def candidates(
+    header: Sequence[str], columns: Sequence[Column], chosen: Mapping[str, str]
+) -> dict[str, list[int]]:
+    """Where each column may be. More than one place is an ambiguity."""
+    places: dict[str, list[int]] = {}
+    for index, name in enumerate(header):
+        places.setdefault(simplified(name), []).append(index)
+    for index, name in enumerate(header):
+        places.setdefault(simplified(name.rpartition(".")[2]), [index])  # Nested JSON.
+    places.pop("", None)
+    taken = {simplified(name) for name in chosen.values()}
+
+    found = {}
+    for column in columns:
+        if (choice := chosen.get(column.name)) is None:
+            names = [n for n in map(simplified, (column.name, *column.also)) if n not in taken]
+        elif choice and choice in header:
+            found[column.name] = [header.index(choice)]
+            continue
+        else:
+            names = [simplified(choice)]
+        if indices := next((places[name] for name in names if name in places), None):
+            found[column.name] = indices
+    return found

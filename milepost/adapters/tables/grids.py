@@ -1,0 +1,115 @@
+"""Rows of cells from CSV, a workbook or JSON Lines, before any meaning is given to them."""
+
+import csv
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import chain, islice
+from typing import Any
+
+import msgspec
+
+from milepost.adapters.tables.sources import Source
+from milepost.errors import BadInput
+
+MAX_TITLE_ROWS = 100
+MAX_COLUMNS = 2_000
+MAX_CELL_CHARACTERS = csv.field_size_limit()
+_SEPARATORS = ",;\t| "
+
+Cells = tuple[int, list[str] | BadInput]
+"""A row's number, and its cells or why it has none."""
+Score = Callable[[Sequence[str]], int]
+"""How many of the wanted columns a row would name, if it were the header."""
+
+
+@dataclass(frozen=True)
+class Grid:
+    header: list[str]
+    """In JSON Lines it grows whenever a line brings a new key."""
+    rows: Iterator[Cells]
+    separator: str = ""
+
+
+def header_rank(cells: Sequence[str], score: Score) -> tuple[int, int]:
+    """One name may be chance, in a title. Without more, the fullest row is the best guess."""
+    if len(cells) > MAX_COLUMNS:
+        return 0, 0
+    named = score(cells)
+    return (named, 0) if named > 1 else (named, sum(bool(cell.strip()) for cell in cells))
+
+
+def delimited(lines: Iterator[str], source: Source, score: Score) -> Grid:
+    top = list(islice(lines, MAX_TITLE_ROWS))
+    if any("\0" in line for line in top[:3]):
+        raise BadInput("is not a table: it holds binary data", source)
+    best, start, separator, header = (0, 0), 0, ",", []
+    for mark in _SEPARATORS:
+        # Spaces part the words of any title, so they are the last resort.
+        for index, line in enumerate(top if mark != " " or best[0] < 2 else ()):
+            try:
+                cells = next(csv.reader([line], delimiter=mark, skipinitialspace=True), [])
+            except csv.Error:
+                continue
+            if (rank := header_rank(cells, score)) > best and (mark != " " or rank[0] > 1):
+                best, start, separator, header = rank, index + 1, mark, cells
+    rows = _split(chain(top[start:], lines), separator, start, source)
+    return Grid([name.strip() for name in header], rows, separator)
+
+
+def _split(lines: Iterable[str], separator: str, skipped: int, source: Source) -> Iterator[Cells]:
+    line, ended = "", False
+
+    def watched() -> Iterator[str]:
+        nonlocal line, ended
+        for line in lines:  # noqa: UP028
+            yield line
+        ended = True
+
+    reader = csv.reader(watched(), delimiter=separator, skipinitialspace=True)
+    row, width = skipped + 1, 0
+    try:
+        for cells in reader:
+            if ended:
+                raise BadInput("a quotation mark is never closed", source, row)
+            if 1 < len(cells) < width and not line.endswith(("\n", "\r")):
+                yield row, BadInput("the file is cut short in this row", source, row)
+            elif cells:
+                width = min(width, len(cells)) if width > 1 else len(cells)
+                yield row, cells
+            row = skipped + reader.line_num + 1
+    except csv.Error:
+        cause = f"a cell is longer than the limit of {MAX_CELL_CHARACTERS:,} characters"
+        raise BadInput(f"{cause}, or a quotation mark is never closed", source, row) from None
+
+
+def json_lines(lines: Iterable[str], source: Source) -> Grid:
+    header: list[str] = []
+
+    def rows() -> Iterator[Cells]:
+        known: set[str] = set()
+        for row, line in enumerate(lines, 1):
+            if line.isspace() or line.startswith(("#", "//")):
+                continue
+            try:
+                record = _flat(msgspec.json.decode(line, type=dict))
+            except (ValueError, RecursionError) as error:
+                yield row, BadInput(f"is not one JSON object on a line: {error}", source, row)
+                continue
+            if not known.issuperset(record):
+                header.extend(key for key in record if key not in known)
+                known.update(record)
+                if len(header) > MAX_COLUMNS:
+                    raise BadInput(f"has more than the limit of {MAX_COLUMNS:,} keys", source, row)
+            yield row, [record.get(key, "") for key in header]
+
+    return Grid(header, rows())
+
+
+def _flat(record: dict[str, Any], prefix: str = "") -> dict[str, str]:
+    cells = {}
+    for key, value in record.items():
+        if isinstance(value, dict):
+            cells |= _flat(value, f"{prefix}{key}.")
+        else:
+            cells[prefix + key] = "" if value is None else str(value)
+    return cells

@@ -1,0 +1,106 @@
+"""Bytes into text and lines, in whatever encoding they were saved."""
+
+import codecs
+import io
+import re
+from collections.abc import Iterable, Iterator
+
+from milepost.adapters.tables.sources import Source
+from milepost.app.progress import Notify, Progress, ignore
+from milepost.errors import BadInput
+
+MAX_LINE_CHARACTERS = 1 << 20
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CODE_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "gb18030", "cp932", "cp949", "big5"]
+_XML_ENCODING = re.compile(rb"\s*<\?xml[^>]*encoding=[\"']([\w-]+)")
+
+
+def marked_encoding(start: bytes) -> str | None:
+    """What the first bytes give away: a byte-order mark, or the zeros of UTF-16."""
+    for mark, encoding in _MARKS:
+        if start.startswith(mark):
+            return encoding
+    even, odd = start[0:400:2].count(0), start[1:400:2].count(0)
+    if max(even, odd) > len(start[:400]) / 4 and min(even, odd) < max(even, odd) / 8:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return None
+
+
+def is_encoding(name: str) -> bool:
+    try:
+        b"a,b\n".decode(name, "ignore")
+    except (LookupError, ValueError):
+        return False
+    return True
+
+
+def decoded(
+    source: Source, encoding: str | None, notify: Notify = ignore, progress: Progress = ignore
+) -> Iterator[str]:
+    """Pieces of text. The encoding is left open for as long as all is ASCII."""
+    decoder, row = None, 1
+    try:
+        for index, chunk in enumerate(source.chunks(progress)):
+            if index == 0:
+                encoding = marked_encoding(chunk) or encoding or _declared_encoding(chunk)
+            if not encoding and not chunk.isascii():
+                encoding = _guess_encoding(chunk)
+                if encoding != "utf-8":
+                    notify(f"{source} is not UTF-8 and was read as {encoding}; see --encoding.")
+            if encoding and not decoder:
+                decoder = codecs.getincrementaldecoder(encoding)()
+            text = decoder.decode(chunk) if decoder else chunk.decode("ascii")
+            row += text.count("\n")
+            yield text
+        if decoder:
+            yield decoder.decode(b"", final=True)
+    except UnicodeError as error:
+        if isinstance(error, UnicodeDecodeError):
+            row += error.object[: error.start].count(b"\n")
+        cause = f"this is not {encoding} text; if it is text, name its encoding with --encoding"
+        raise BadInput(cause, source, row) from None
+
+
+def lines(pieces: Iterable[str], source: Source) -> Iterator[str]:
+    """With their endings, which may be those of any system."""
+    rest, row = "", 1
+    for piece in pieces:
+        # Files that were joined end to end carry byte-order marks in the middle.
+        found = io.StringIO(rest + piece.replace("\ufeff", ""), newline="").readlines()
+        if found and len(found[0]) > MAX_LINE_CHARACTERS:
+            cause = f"a line is longer than the limit of {MAX_LINE_CHARACTERS:,} characters"
+            raise BadInput(cause, source, row)
+        rest = found.pop() if found and not found[-1].endswith("\n") else ""
+        row += len(found)
+        yield from found
+    if rest := rest.rstrip("\x1a\0"):
+        yield rest
+
+
+def _declared_encoding(start: bytes) -> str | None:
+    match = _XML_ENCODING.match(start)
+    name = match[1].decode().lower() if match else ""
+    # Text in which the declaration is legible is not UTF-16, whatever it says.
+    return name if is_encoding(name) and not name.startswith("utf") else None
+
+
+def _guess_encoding(chunk: bytes) -> str:
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(chunk)
+    except UnicodeDecodeError:
+        pass
+    else:
+        return "utf-8"
+    # Accents stand alone or in pairs; other scripts fill whole words.
+    if words := re.findall(rb"[\x80-\xff]{3}[^,;\t\r\n]*(?=[,;\t\r\n])", chunk):
+        from charset_normalizer import from_bytes
+
+        if best := from_bytes(b" ".join(words[:200]), cp_isolation=_CODE_PAGES).best():
+            return best.encoding
+    return "cp1252"

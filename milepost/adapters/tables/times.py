@@ -1,0 +1,101 @@
+"""A column of times, as UTC seconds since 1970."""
+
+import re
+from collections.abc import Callable, Iterable
+from datetime import UTC, datetime, time, timedelta
+
+from milepost.adapters.tables.dates import NOT_A_TIME, shown_order, spelled_time
+from milepost.adapters.tables.local_time import LocalClock, Repeated
+from milepost.adapters.tables.numbers import NOTHING
+from milepost.adapters.tables.options import TableOptions
+from milepost.app.progress import Notify
+
+_COUNT = re.compile(r"[0-9]+([.,][0-9]*)?")
+_SERIAL_DAY = re.compile(r"[3-6]\d{4}[.,]\d{5,}")
+_SERIAL_ORIGIN = datetime(1899, 12, 30)  # noqa: DTZ001
+
+
+class Unsettled(Exception):
+    """Only an option can settle it, so leaving out the row would not help."""
+
+
+class Times:
+    def __init__(
+        self, options: TableOptions, cells: Callable[[], Iterable[str]], notify: Notify
+    ) -> None:
+        """`cells` reads the column afresh, for when an early value needs a later one."""
+        self.date_order = options.date_order
+        self.assumed_utc = False
+        self.clock = LocalClock(options.zone() or UTC, notify)
+        self._options, self._cells, self._notify = options, cells, notify
+        self._serial_days = False
+        self._day = options.date
+        self._last_hour = 0
+        self._last_cell = ""
+        self._last_value: float | Repeated | None = None
+
+    def read(self, cell: str) -> float | Repeated | None:
+        if cell != self._last_cell:  # A fleet's rows share their times.
+            self._last_value = self._parse(cell.strip())
+            self._last_cell = cell
+        return self._last_value
+
+    def _parse(self, text: str) -> float | Repeated | None:
+        moment: datetime | float
+        if text[4:5] != "-" and _COUNT.fullmatch(text):
+            moment = self._counted(text.replace(",", "."))
+        else:
+            try:
+                moment = datetime.fromisoformat(text)
+            except ValueError:
+                if text.casefold() in NOTHING:
+                    return None
+                spelled = spelled_time(text.lstrip("'"), self._order)
+                moment = self._dated(spelled) if isinstance(spelled, time) else spelled
+        if isinstance(moment, float):
+            return moment
+        if moment.tzinfo:
+            return moment.timestamp()
+        if not self.assumed_utc and self._options.tz is None:
+            self.assumed_utc = True
+            self._notify("times have no zone and were taken as UTC; --tz gives another.")
+        return self.clock.instant(moment)
+
+    def _counted(self, text: str) -> datetime | float:
+        value, digits = float(text), len(text.partition(".")[0])
+        if digits in (8, 14) and text[:2] in ("19", "20"):
+            try:
+                return datetime.fromisoformat(f"{text[:8]}T{text[8:] or '00'}")
+            except ValueError:
+                raise ValueError(NOT_A_TIME) from None
+        for per_second in (1, 1e3, 1e6, 1e9):
+            if 1e8 <= value / per_second < 1e10:
+                return round(value / per_second, 6)
+        if value == 0:
+            return 0.0
+        # Seconds since midnight have the same size, but not so many decimals.
+        if 30_000 <= value < 70_000:
+            if not self._serial_days and any(map(_SERIAL_DAY.match, self._cells())):
+                self._serial_days = True
+                self._notify("times were read as a spreadsheet's day numbers.")
+            if self._serial_days:
+                return _SERIAL_ORIGIN + timedelta(milliseconds=round(value * 86_400_000))
+            raise Unsettled("may count days or seconds; save the column as dates and times")
+        raise ValueError("is neither a date and time nor seconds since 1970")
+
+    def _dated(self, clock: time) -> datetime:
+        if self._day is None:
+            raise Unsettled("has no date; give the day with --date")
+        if clock.hour < self._last_hour - 12:
+            self._day += timedelta(days=1)
+        elif clock.hour > self._last_hour + 12 and self._day != self._options.date:
+            self._day -= timedelta(days=1)  # A late row from before midnight.
+        self._last_hour = clock.hour
+        return datetime.combine(self._day, clock)
+
+    def _order(self) -> str:
+        if self.date_order is None:
+            self.date_order = next(filter(None, map(shown_order, self._cells())), None)
+        if self.date_order is None:
+            raise Unsettled("may have its day or its month first; give --date-order dmy or mdy")
+        return self.date_order
