@@ -1,0 +1,1 @@
+"""Lines from and to files: the line file, GeoJSON, OpenStreetMap and GTFS."""

@@ -1,0 +1,204 @@
+"""A line from OpenStreetMap."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+from milepost.adapters.lines import maxspeed, osm_junctions, routing
+from milepost.adapters.lines.mesh import Drawn, Mesh, Span
+from milepost.adapters.lines.omissions import Omissions
+from milepost.adapters.lines.osm_file import Extract, Node, Relation, Way
+from milepost.adapters.lines.snapping import Snapper
+from milepost.track_profiles.geodesy import LatLon
+from milepost.track_profiles.line import CROSSING, PLATFORM, TUNNEL, Line, Lineside, Route
+from milepost.track_profiles.network import Network
+from milepost.track_profiles.profile import SpeedProfile, Stretch
+from milepost.track_profiles.track import BACKWARD, FORWARD, Place, Track
+
+CREDIT = "© OpenStreetMap contributors"
+
+_STOPS = ("tram_stop", "stop", "halt", "station")
+_ROAD_CROSSINGS = ("level_crossing", "tram_level_crossing")
+_DIRECTIONS = {"forward": FORWARD, "yes": FORWARD, "backward": BACKWARD, "-1": BACKWARD}
+
+_Laid = dict[str, list[tuple[Span, Way]]]
+"""By track, the ways that make it up, in the order of its offsets."""
+
+
+def osm_line(extract: Extract, name: str, omissions: Omissions, running_directions: bool) -> Line:
+    if not extract.ways:
+        raise ValueError("there is no tram, light rail or rail track in it")
+    # A diamond with two arms missing is a corner, not a curve.
+    tags_at = {node.point: node.tags for node in extract.nodes}
+    diamonds = [p for p, tags in tags_at.items() if tags.get("railway") == "railway_crossing"]
+    mesh = Mesh([Drawn(f"w{way.id}", way.points) for way in extract.ways], diamonds)
+    laid: _Laid = {track.id: [] for track in mesh.tracks}
+    for way in extract.ways:
+        for span in mesh.spans(way.points):
+            if span.from_m < span.to_m:
+                laid[span.leg.track].append((span, way))
+    for pieces in laid.values():
+        pieces.sort(key=lambda piece: piece[0].from_m)
+    network = Network(
+        [_described(track, laid[track.id], running_directions) for track in mesh.tracks],
+        [
+            connection
+            for point, met in mesh.junctions().items()
+            for connection in osm_junctions.connections(met, tags_at.get(point, {}))
+        ],
+    )
+    lineside = (
+        *_platforms(extract.nodes, mesh, network, omissions),
+        *_crossings(extract.nodes, mesh),
+        *_tunnels(laid),
+    )
+    routes = tuple(_routes(extract, mesh, network, omissions))
+    return Line(name, network, lineside, routes, _profile(laid, network, omissions), CREDIT)
+
+
+def _described(track: Track, pieces: list[tuple[Span, Way]], running_directions: bool) -> Track:
+    """With the name of most of its length, and a direction if its ways do not differ on one."""
+    names_m: Counter[str] = Counter()
+    directions: set[int] = set()
+    for span, way in pieces:
+        if "name" in way.tags:
+            names_m[way.tags["name"]] += round(span.to_m - span.from_m)
+        said = way.tags.get("railway:preferred_direction") or way.tags.get("oneway")
+        if running_directions and said:
+            directions.add(_DIRECTIONS.get(said, 0) * span.leg.direction)
+    direction = directions.pop() if len(directions) == 1 else 0
+    if not names_m and not direction:
+        return track
+    name = names_m.most_common(1)[0][0] if names_m else ""
+    return replace(track, name=name, running_direction=direction or None)
+
+
+def _profile(laid: _Laid, network: Network, omissions: Omissions) -> SpeedProfile:
+    stretches: list[Stretch] = []
+    unreadable: set[int] = set()
+    for track, pieces in laid.items():
+        last: dict[tuple[float, int | None], int] = {}
+        for span, way in pieces:
+            spelt = _spelt_limits(way.tags, span.leg.direction)
+            limits = {direction: maxspeed.limit_mps(text) for direction, text in spelt.items()}
+            for direction, limit_mps in limits.items():
+                if limit_mps is None:
+                    unreadable.add(way.id)
+                    continue
+                index = last.get((limit_mps, direction))
+                if index is not None and stretches[index].to_m >= span.from_m:
+                    from_m, to_m = stretches[index].from_m, max(stretches[index].to_m, span.to_m)
+                    stretches[index] = Stretch(track, from_m, to_m, limit_mps, direction)
+                else:
+                    last[limit_mps, direction] = len(stretches)
+                    stretches.append(Stretch(track, span.from_m, span.to_m, limit_mps, direction))
+    omissions.count(maxspeed.UNREADABLE, len(unreadable))
+
+    def partial(stretch: Stretch) -> bool:
+        whole = (0, network.tracks[stretch.track].length_m, None)
+        return (stretch.from_m, stretch.to_m, stretch.direction) != whole
+
+    # Whole-track limits come first, so that the line file can give them as `maxspeed`.
+    return SpeedProfile(tuple(sorted(stretches, key=partial)))
+
+
+def _spelt_limits(tags: Mapping[str, str], way_direction: int) -> dict[int | None, str]:
+    """By the track's direction, with None for both."""
+    forward, backward = (
+        tags.get(f"maxspeed:{word}", tags.get("maxspeed")) for word in ("forward", "backward")
+    )
+    spelt: dict[int | None, str | None] = (
+        {None: forward}
+        if forward == backward
+        else {way_direction: forward, -way_direction: backward}
+    )
+    return {direction: text for direction, text in spelt.items() if text}
+
+
+def _platforms(
+    nodes: list[Node], mesh: Mesh, network: Network, omissions: Omissions
+) -> Iterator[Lineside]:
+    """Stopping positions on the track, and for a stop that has none, its node beside the track."""
+    stops = [
+        (node, mesh.place(node.point))
+        for node in nodes
+        if node.tags.get("railway") in _STOPS
+        or node.tags.get("public_transport") == "stop_position"
+    ]
+    named = {node.tags.get("name") for node, place in stops if place}
+    snapper: Snapper | None = None
+    for node, place in stops:
+        if place is None:
+            tags = node.tags
+            other_mode = tags.get("station") == "subway" or tags.get("railway", "stop") == "stop"
+            if other_mode or tags.get("name") in named:
+                continue
+            snapper = snapper or Snapper(network)
+            place = snapper.nearest(node.point)
+        if place is None:
+            omissions.count("Stops left out that are not beside a track")
+        else:
+            yield _at(PLATFORM, node, place, node.tags.get("local_ref") or node.tags.get("ref", ""))
+
+
+def _crossings(nodes: list[Node], mesh: Mesh) -> Iterator[Lineside]:
+    for node in nodes:
+        if node.tags.get("railway") in _ROAD_CROSSINGS and (place := mesh.place(node.point)):
+            yield _at(CROSSING, node, place, node.tags.get("ref", ""))
+
+
+def _at(kind: str, node: Node, place: Place, ref: str) -> Lineside:
+    track, offset_m, _ = place
+    return Lineside(kind, f"n{node.id}", track, offset_m, offset_m, node.tags.get("name", ""), ref)
+
+
+def _tunnels(laid: _Laid) -> list[Lineside]:
+    tunnels: list[Lineside] = []
+    for track, pieces in laid.items():
+        for span, way in pieces:
+            if way.tags.get("tunnel", "no") == "no":
+                continue
+            if tunnels and tunnels[-1].track == track and tunnels[-1].to_m >= span.from_m:
+                tunnels[-1] = replace(tunnels[-1], to_m=max(tunnels[-1].to_m, span.to_m))
+            else:
+                name = way.tags.get("tunnel:name", "")
+                tunnels.append(Lineside(TUNNEL, f"w{way.id}", track, span.from_m, span.to_m, name))
+    return tunnels
+
+
+def _routes(
+    extract: Extract, mesh: Mesh, network: Network, omissions: Omissions
+) -> Iterator[Route]:
+    parts: dict[int, list[list[LatLon]]] = defaultdict(list)
+    for way in extract.ways:
+        parts[way.id].append(way.points)
+    for relation in extract.routes:
+        members = [points for way_id in relation.ways for points in parts.get(way_id, ())]
+        runs = [
+            run
+            for points in _end_to_end(members)
+            for run in routing.connected_runs(mesh.spans(points), network)
+        ]
+        if not runs:
+            omissions.count("Routes left out that have no track in the file")
+            continue
+        omissions.count(routing.CUT_SHORT, len(runs) > 1)
+        yield Route(_service(relation), relation.tags.get("to", ""), routing.longest(runs))
+
+
+def _service(relation: Relation) -> str:
+    return relation.tags.get("ref") or relation.tags.get("name") or f"r{relation.id}"
+
+
+def _end_to_end(members: list[list[LatLon]]) -> list[list[LatLon]]:
+    """A relation lists ways in running order, but each may be drawn either way round."""
+    chains: list[list[LatLon]] = []
+    for points, following in zip(members, [*members[1:], None], strict=False):
+        if chains and chains[-1][-1] in (points[0], points[-1]):
+            chains[-1] += points if points[0] == chains[-1][-1] else points[::-1]
+        else:
+            meets = (following[0], following[-1]) if following else ()
+            chains.append(
+                points[::-1] if points[0] in meets and points[-1] not in meets else points[:]
+            )
+    return chains

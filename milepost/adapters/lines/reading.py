@@ -1,0 +1,43 @@
+"""Opens a line from whatever holds one, going by its content rather than its name."""
+
+from pathlib import Path
+
+from milepost.adapters.files import read_bytes
+from milepost.adapters.lines.geojson import read_geojson
+from milepost.adapters.lines.omissions import Omissions
+from milepost.app.progress import Notify, ignore
+from milepost.errors import BadInput
+from milepost.track_profiles.line import Line
+
+MAX_BYTES = 256 << 20
+
+
+def read_line(source: Path, notify: Notify = ignore, *, running_directions: bool = False) -> Line:
+    """`running_directions` takes them from OpenStreetMap, where they are often out of date."""
+    omissions = Omissions()
+    try:
+        line = _read(source, omissions, running_directions)
+    except ValueError as error:
+        raise BadInput(str(error), source) from None
+    omissions.tell(notify)
+    return line
+
+
+def _read(source: Path, omissions: Omissions, running_directions: bool) -> Line:
+    name = source.absolute().name.partition(".")[0]
+    content = read_bytes(source, MAX_BYTES)
+    if not content:
+        raise ValueError("the file is empty")
+    if file_format := _osm_format(content[:1024]):
+        from milepost.adapters.lines.osm import osm_line
+        from milepost.adapters.lines.osm_file import read_extract
+
+        extract = read_extract(source, file_format, omissions)
+        return osm_line(extract, name, omissions, running_directions)
+    return read_geojson(content, name, omissions)
+
+
+def _osm_format(start: bytes) -> str | None:
+    if b"OSMHeader" in start[:32]:
+        return "pbf"
+    return "osm" if b"<osm" in start and start.lstrip(b"\xef\xbb\xbf \t\r\n")[:1] == b"<" else None
