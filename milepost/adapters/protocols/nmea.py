@@ -1,7 +1,7 @@
 """NMEA 0183 as a stream: the sentences of one instant, from any talker, make one fix."""
 
 import re
-from collections import deque
+from collections import OrderedDict
 from collections.abc import Callable
 from datetime import date
 
@@ -18,6 +18,9 @@ _DAY_S = 86_400
 # Sentences of one instant may give its time to two decimals or to three.
 _SAME_INSTANT_S = 0.0095
 _MAX_INSTANTS_AWAITING_A_DATE = 10_000
+# An instant can come back: from a sentence that lags, or in a stretch that was logged twice.
+_LIVE_MEMORY_INSTANTS = 8
+_LOG_MEMORY_INSTANTS = 100_000
 # Satellites in view, AIS, a comment in a log: of no use here, but nothing is wrong with them.
 _OTHER_TEXT = re.compile(rb"[$!][A-Z][A-Z0-9]{2,}[,*]|^\s*#")
 
@@ -65,7 +68,7 @@ class NmeaDecoder:
         self._awaiting_date: list[_Instant] = []
         self._latest_s: float | None = None
         self._ahead_of_clock_s = 0.0
-        self._recent_s: deque[float] = deque(maxlen=8)
+        self._recent_s: OrderedDict[float, None] = OrderedDict()
         self._checksummed: set[bytes] = set()
         self._void: set[bytes] = set()
 
@@ -178,7 +181,9 @@ class NmeaDecoder:
         time_s = self._latest_s = _nearest(instant.time_of_day_s, about_s or 0.0)
         if time_s in self._recent_s:
             return
-        self._recent_s.append(time_s)
+        self._recent_s[time_s] = None
+        if len(self._recent_s) > (_LIVE_MEMORY_INSTANTS if self._clock else _LOG_MEMORY_INSTANTS):
+            self._recent_s.popitem(last=False)
         placed = instant.best_first("GGA", "GNS", "RMC", "GLL")
         moving = instant.best_first("RMC", "VTG")
         assert placed[0].position
