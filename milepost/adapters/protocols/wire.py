@@ -5,7 +5,7 @@ alarm or activate a profile.
 """
 
 from datetime import UTC, datetime
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, TypeVar
 
 import msgspec
 from msgspec import Meta, Struct
@@ -15,6 +15,8 @@ from milepost.units import KMH, iso_time
 
 Report = Fix
 """What equipment may say."""
+
+_Form = TypeVar("_Form", bound=Struct)
 
 
 class _WireFix(Struct, kw_only=True, omit_defaults=True, tag="fix"):
@@ -83,11 +85,16 @@ class _Envelope(Struct):
 
 def decode_message(text: bytes) -> Report:
     """Raises ValueError with the cause."""
+    form = _FORMS.get(decode_json(text, _Envelope).type)
+    if form is None:
+        raise ValueError(f"a message's type must be one of: {', '.join(_FORMS)}")
+    return decode_json(text, form).message()
+
+
+def decode_json(text: bytes, form: type[_Form]) -> _Form:
+    """Numbers may come in quotes. Raises ValueError with the cause."""
     try:
-        form = _FORMS.get(msgspec.json.decode(text, type=_Envelope).type)
-        if form is None:
-            raise ValueError(f"a message's type must be one of: {', '.join(_FORMS)}")
-        return msgspec.json.decode(text, type=form, strict=False).message()
+        return msgspec.json.decode(text, type=form, strict=False)
     except msgspec.ValidationError as error:
         raise ValueError(str(error)[:MAX_TEXT_CHARACTERS]) from None
     except (msgspec.DecodeError, UnicodeDecodeError, RecursionError):

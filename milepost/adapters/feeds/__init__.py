@@ -1,0 +1,1 @@
+"""Live sources of fixes, each picked by the scheme of its URL."""
