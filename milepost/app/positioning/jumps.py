@@ -1,0 +1,47 @@
+"""Refuses a fix that no train could have reached, without ever locking a vehicle out."""
+
+import math
+
+from msgspec import Struct
+
+from milepost.app.positioning.speedometer import TOP_SPEED_MPS, TRACTION_MPS2
+
+_ERROR_M = 50
+_AGREEING_FIXES = 3
+"""This many fixes that agree with each other outvote the past."""
+_MOST_REFUSALS = 5
+
+
+class Sighting(Struct, array_like=True, gc=False):
+    """The latest of a run of fixes that agree with each other."""
+
+    time_s: float
+    east_m: float
+    north_m: float
+    fixes: int = 1
+
+    def reaches(self, time_s: float, point: complex, speed_mps: float, slack_m: float) -> bool:
+        elapsed_s = time_s - self.time_s
+        speed_mps = min(speed_mps + TRACTION_MPS2 * elapsed_s / 2, TOP_SPEED_MPS)
+        distance_m = math.hypot(point.real - self.east_m, point.imag - self.north_m)
+        return distance_m <= speed_mps * elapsed_s + slack_m + _ERROR_M
+
+
+class JumpGuard(Struct, array_like=True, gc=False):
+    accepted: Sighting | None = None
+    refused: Sighting | None = None
+    refusals: int = 0
+
+    def accept(self, time_s: float, point: complex) -> None:
+        fixes = min(self.accepted.fixes + 1, _AGREEING_FIXES) if self.accepted else 1
+        self.accepted = Sighting(time_s, point.real, point.imag, fixes)
+        self.refused, self.refusals = None, 0
+
+    def outvoted(self, time_s: float, point: complex) -> bool:
+        """Counts a jump, and says whether it is now the past that should be doubted."""
+        last = self.refused
+        fixes = last.fixes + 1 if last and last.reaches(time_s, point, TOP_SPEED_MPS, 0) else 1
+        self.refused = Sighting(time_s, point.real, point.imag, fixes)
+        self.refusals += 1
+        needed = min(self.accepted.fixes + 1, _AGREEING_FIXES) if self.accepted else 0
+        return fixes >= needed or self.refusals > _MOST_REFUSALS

@@ -1,0 +1,118 @@
+"""A speed that alarms can rest on: the reported one where it is possible, else from movement."""
+
+import math
+from statistics import median
+
+from msgspec import Struct
+
+TOP_SPEED_MPS = 165
+TRACTION_MPS2 = 2.0
+BRAKING_MPS2 = 3.5
+SLOW_FEED_S = 4.0
+"""Between fixes further apart than this, a vehicle can change its speed altogether."""
+
+_TOLERANCE_MPS = 1.0
+_MOVING_MPS = 3.0
+"""Faster than a standing receiver drifts."""
+_SHORTEST_STEP_S = 0.75
+_LONGEST_STEP_S = 120
+_STEPS = 5
+_FIRM_STEPS = 15
+
+
+class Speedometer(Struct, array_like=True, gc=False):
+    believed_mps: float | None = None
+    believed_s: float = 0.0
+    mark: tuple[float, float, float] | None = None
+    """The time, and metres east and north, at which the present step began."""
+    steps_mps: tuple[tuple[float, float], ...] = ()
+    """Recent velocities east and north, latest last."""
+    step_s: float = math.inf
+    compared_steps: int = 0
+    reported_sum_mps: float = 0.0
+    moved_sum_mps: float = 0.0
+
+    @property
+    def ratio(self) -> float | None:
+        """Reported speed over speed from movement."""
+        firm = self.compared_steps >= _FIRM_STEPS
+        return self.reported_sum_mps / self.moved_sum_mps if firm else None
+
+    @property
+    def moved_mps(self) -> float | None:
+        """Over the latest step alone."""
+        return math.hypot(*self.steps_mps[-1]) if self.steps_mps else None
+
+    def read(self, time_s: float, point: complex, reported_mps: float | None) -> float | None:
+        moved_mps = self._step(time_s, point)
+        if reported_mps is None or (reported_mps == 0 and self._plainly_moving()):
+            speed_mps = self._derived_mps()
+            if speed_mps is None or not self._possible(speed_mps, time_s, None):
+                return None
+        else:
+            speed_mps = reported_mps
+            if not self._possible(speed_mps, time_s, moved_mps):
+                return None
+            if moved_mps is not None and moved_mps > _MOVING_MPS:
+                self.compared_steps += 1
+                self.reported_sum_mps = 0.98 * self.reported_sum_mps + speed_mps
+                self.moved_sum_mps = 0.98 * self.moved_sum_mps + moved_mps
+        self.believed_mps, self.believed_s = speed_mps, time_s
+        return speed_mps
+
+    def skip_jump(self) -> None:
+        """The next fix lies somewhere else, and the way there was no movement."""
+        self.mark = None
+
+    def _step(self, time_s: float, point: complex) -> float | None:
+        """The speed over the step that this fix ends, if it ends one."""
+        mark = self.mark
+        step_s = time_s - mark[0] if mark else math.inf
+        if step_s < _SHORTEST_STEP_S:
+            return None
+        self.mark = (time_s, point.real, point.imag)
+        if mark is None or step_s > _LONGEST_STEP_S:
+            self.steps_mps = ()
+            return None
+        velocity = (point.real - mark[1]) / step_s, (point.imag - mark[2]) / step_s
+        # What came before a long step says little about the speed now.
+        kept = 1 if step_s > SLOW_FEED_S else _STEPS - 1
+        self.steps_mps, self.step_s = (*self.steps_mps[-kept:], velocity), step_s
+        return math.hypot(*velocity)
+
+    def _possible(self, speed_mps: float, time_s: float, moved_mps: float | None) -> bool:
+        before_mps, elapsed_s = self.believed_mps, time_s - self.believed_s
+        if before_mps is None or speed_mps > TOP_SPEED_MPS:
+            return speed_mps <= TOP_SPEED_MPS
+        rise_mps = speed_mps - before_mps
+        rate_mps2 = TRACTION_MPS2 if rise_mps > 0 else BRAKING_MPS2
+        in_time = abs(rise_mps) <= rate_mps2 * elapsed_s + _TOLERANCE_MPS
+        if moved_mps is None or (in_time and rise_mps < 2 * _MOVING_MPS):
+            return in_time
+        if abs(moved_mps - speed_mps) < abs(moved_mps - before_mps):
+            return True
+        # Gathering speed takes room as well as time.
+        needed_m = (speed_mps**2 - before_mps**2) / (2 * TRACTION_MPS2)
+        return in_time and needed_m <= moved_mps * elapsed_s
+
+    def _plainly_moving(self) -> bool:
+        """Some feeds send 0 for a speed that they lack."""
+        steps = self.steps_mps
+        return len(steps) == _STEPS and all(math.hypot(*step) > _MOVING_MPS for step in steps)
+
+    def _derived_mps(self) -> float | None:
+        steps = [complex(*step) for step in self.steps_mps]
+        if len(steps) < 2:
+            return None
+        if len(steps) == 2 or self.step_s > SLOW_FEED_S:
+            # One wild fix makes two fast steps, but in opposite directions.
+            before, latest = steps[-2:]
+            onward = (latest * before.conjugate()).real > 0
+            borne_out_mps = 1.2 * abs(before) * onward + _TOLERANCE_MPS
+            return abs(latest) if abs(latest) <= borne_out_mps else None
+        # The median of velocities, not of speeds, so that drift to and fro cancels out.
+        usual = complex(median(s.real for s in steps), median(s.imag for s in steps))
+        scatter_mps = median(abs(step - usual) for step in steps)
+        if scatter_mps > _MOVING_MPS + 0.1 * abs(usual):
+            return None
+        return abs(usual) if abs(usual) > 1.2 * scatter_mps else 0.0

@@ -1,0 +1,108 @@
+"""Which tracks pass near a point. Points are complex: metres east + 1j * metres north."""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from msgspec import Struct
+
+from milepost.track_profiles.network import Network
+from milepost.track_profiles.track import BACKWARD, FORWARD, Leg
+
+_CELL_M = 24
+
+
+class Foot(Struct, gc=False):
+    """Where a track passes closest to a point."""
+
+    track: str
+    offset_m: float
+    """Below 0 or above the track's length for a point beyond its end."""
+    aside_m: float
+    """How far the point lies to the left of the track; to the right if negative."""
+    tangent: complex
+
+
+class _Segment(NamedTuple):
+    start: complex
+    turn: complex
+    """Multiplying by this lays the segment along the real axis."""
+    first_m: float
+    last_m: float
+    """The stretch, measured from `start`, that this segment answers for."""
+    length_m: float
+    track: str
+    offset_m: float
+    scale: float
+    """Geodesic metres in a metre of the plane."""
+
+
+class TrackIndex:
+    def __init__(self, network: Network) -> None:
+        self._network = network
+        shapes = network.shapes_m
+        self._names = [(track, i) for track, shape in shapes.items() for i in range(len(shape) - 1)]
+        starts = [point for shape in shapes.values() for point in shape[:-1]]
+        ends = [point for shape in shapes.values() for point in shape[1:]]
+        self._tree = shapely.STRtree(np.asarray(shapely.linestrings(np.stack([starts, ends], 1))))
+        self._segment = lru_cache(maxsize=100_000)(self._measure)
+        self._cell = lru_cache(maxsize=50_000)(self._collect)
+
+    def feet(self, point: complex, within_m: float) -> list[Foot]:
+        """One foot each time that a track passes, so two for both sides of a balloon loop."""
+        feet: list[Foot] = []
+        last = None
+        cell = self._cell(point.real // _CELL_M, point.imag // _CELL_M, within_m)
+        for start, turn, first_m, last_m, length_m, track, offset_m, scale in cell:
+            local = (point - start) * turn
+            along_m, away_m = local.real, abs(local.imag)
+            # Outside a bend, a point may lie square to neither segment: let each reach further.
+            if away_m > within_m or not first_m - away_m <= along_m <= last_m + away_m:
+                continue
+            if not 0 <= along_m <= length_m:
+                away_m = abs(local if along_m < 0 else local - length_m)
+                if away_m > within_m:
+                    continue
+            offset_m += along_m * scale
+            if last and last.track == track and abs(offset_m - last.offset_m) < 3 + 2 * away_m:
+                if abs(last.aside_m) <= away_m:
+                    continue
+                feet.pop()
+            last = Foot(track, offset_m, away_m if local.imag > 0 else -away_m, turn.conjugate())
+            feet.append(last)
+        return feet
+
+    def _collect(self, column: float, row: float, within_m: float) -> tuple[_Segment, ...]:
+        middle = shapely.points((column + 0.5) * _CELL_M, (row + 0.5) * _CELL_M)
+        found = self._tree.query(middle, "dwithin", within_m + _CELL_M / math.sqrt(2))
+        return tuple(map(self._segment, sorted(found.tolist())))
+
+    def _measure(self, number: int) -> _Segment:
+        track, i = self._names[number]
+        shape, offsets_m = self._network.shapes_m[track], self._network.tracks[track].offsets_m
+        start = complex(*shape[i])
+        span = complex(*shape[i + 1]) - start or 1e-9
+        length_m = abs(span)
+        before_m = self._gap_m(Leg(track, BACKWARD)) if i == 0 else 0
+        after_m = self._gap_m(Leg(track, FORWARD)) if i == len(shape) - 2 else 0
+        return _Segment(
+            start=start,
+            turn=span.conjugate() / length_m,
+            first_m=-before_m,
+            last_m=length_m + after_m,
+            length_m=length_m,
+            track=track,
+            offset_m=offsets_m[i],
+            scale=(offsets_m[i + 1] - offsets_m[i]) / length_m,
+        )
+
+    def _gap_m(self, leg: Leg) -> float:
+        """From a leg's exit to the next track, which need not quite touch it."""
+
+        def exit_of(leg: Leg) -> tuple[float, float]:
+            return self._network.shapes_m[leg.track][-1 if leg.direction == FORWARD else 0]
+
+        gaps_m = [math.dist(exit_of(leg), exit_of(on.reversed)) for on in self._network.onward[leg]]
+        return max(gaps_m, default=math.inf) + 0.01

@@ -1,0 +1,87 @@
+"""How a vehicle can get from one leg to the tracks around it, and what lies behind it."""
+
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+from milepost.track_profiles.network import Network
+from milepost.track_profiles.track import FORWARD, Leg, Place
+
+_MAX_REACH_M = 16_000
+_MAX_TRAIL_LEGS = 64
+
+
+class Way(NamedTuple):
+    """A leg that lies ahead of or behind a starting leg, and faces the same way."""
+
+    leg: Leg
+    zero_m: float
+    """From offset 0 of the starting track to offset 0 of this one, positive ahead."""
+    behind: bool = False
+
+
+class Ways:
+    def __init__(self, network: Network) -> None:
+        self._network = network
+        self.around = lru_cache(maxsize=20_000)(self._around)
+
+    @staticmethod
+    def reach_m(needed_m: float) -> int:
+        """Rounded up to a power of two, so that a few cached searches serve every fix."""
+        return 1 << int(min(needed_m, _MAX_REACH_M)).bit_length()
+
+    def _around(self, start: Leg, reach_m: int) -> Mapping[str, Sequence[Way]]:
+        """By track. None passes a turnout through its sharp angle."""
+        tracks = self._network.tracks
+        ways = {start.track: [Way(start, 0.0)]}
+        for sign, first in ((1, start), (-1, start.reversed)):
+            exit_m = tracks[first.track].length_m if first.direction == FORWARD else 0
+            for entry_m, leg, _, _ in self._network.beyond(first, reach_m):
+                zero_m = sign * (exit_m + entry_m + tracks[leg.track].run_m(0, leg.direction))
+                way = Way(leg if sign > 0 else leg.reversed, zero_m, behind=sign < 0)
+                ways.setdefault(leg.track, []).append(way)
+        return ways
+
+    def passed(self, start: Leg, end: Leg, reach_m: int) -> tuple[Leg, ...]:
+        """The legs left behind on the shortest way, latest first, `start` included."""
+        via = {reached.leg: reached.via for reached in self._network.beyond(start, reach_m)}
+        legs = [via[end]]
+        while legs[-1] != start:
+            legs.append(via[legs[-1]])
+        return tuple(legs)
+
+    def trail(self, leg: Leg, known: tuple[Leg, ...], length_m: float) -> tuple[Leg, ...]:
+        """The legs under a length behind a leg's entry: those known, then any that must be."""
+        trail: list[Leg] = []
+        while length_m > 0 and len(trail) < _MAX_TRAIL_LEGS:
+            if len(trail) < len(known):
+                leg = known[len(trail)]
+            elif len(before := self._network.onward[leg.reversed]) == 1:
+                leg = before[0].reversed
+            else:
+                break
+            trail.append(leg)
+            length_m -= self._network.tracks[leg.track].length_m
+        return tuple(trail)
+
+    def settle(
+        self, leg: Leg, offset_m: float, trail: tuple[Leg, ...], length_m: float
+    ) -> tuple[Place, tuple[Leg, ...]]:
+        """The place and trail for an offset that may lie beyond either end of its track.
+
+        It stops at a turnout rather than guess the way.
+        """
+        track = self._network.tracks[leg.track]
+        run_m = track.run_m(offset_m, leg.direction)
+        while run_m > track.length_m and len(onward := self._network.onward[leg]) == 1:
+            run_m -= track.length_m
+            leg, trail = onward[0], (leg, *trail[:_MAX_TRAIL_LEGS])
+            track = self._network.tracks[leg.track]
+        trail = self.trail(leg, trail, length_m - run_m) if run_m < length_m else ()
+        while run_m < 0 and trail:
+            leg, trail = trail[0], trail[1:]
+            track = self._network.tracks[leg.track]
+            run_m += track.length_m
+        if not 0 <= run_m <= track.length_m:
+            run_m = 0.0 if run_m < 0 else track.length_m
+        return Place(leg.track, track.run_m(run_m, leg.direction), leg.direction), trail
