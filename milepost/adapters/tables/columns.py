@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal
 
 Kind = Literal["text", "number", "integer", "degrees", "time", "flag"]
@@ -18,12 +19,13 @@ class Column:
     name: str
     kind: Kind = "text"
     also: tuple[str, ...] = ()
-    """Other usual names, the likeliest first."""
+    """Other usual names, the likeliest first. `name` leads, unless it is placed among them."""
     required: bool = True
     """The header must have it and, unless `may_be_empty`, every row must fill it."""
     may_be_empty: bool = False
 
 
+@lru_cache(maxsize=1024)
 def simplified(name: str) -> str:
     """`Speed (km/h)` and `speed_kmh` are one name."""
     return "".join(filter(str.isalnum, _HARMLESS_REMARK.sub("", name.casefold())))
@@ -44,7 +46,8 @@ def candidates(
     found = {}
     for column in columns:
         if (choice := chosen.get(column.name)) is None:
-            names = [n for n in map(simplified, (column.name, *column.also)) if n not in taken]
+            usual = column.also if column.name in column.also else (column.name, *column.also)
+            names = [name for name in map(simplified, usual) if name not in taken]
         elif choice and choice in header:
             found[column.name] = [header.index(choice)]
             continue

@@ -60,6 +60,7 @@ class Table:
     ) -> None:
         self.source, self._columns, self._options = source, columns, options
         self._notify, self._told = notify, set[str]()
+        self._progress = progress
         self._grid = self._open(notify, progress)
         self.sample = list(islice(self._grid.rows, SAMPLE_ROWS))
         self.header = self._grid.header
@@ -104,7 +105,7 @@ class Table:
             elif not self._is_filler(cells):
                 yield self._skipped(self._fault(row, cells, readers))
 
-    def _open(self, notify: Notify = ignore, progress: Progress = ignore) -> Grid:
+    def _open(self, notify: Notify, progress: Progress) -> Grid:
         start = self.source.start()
         if start.startswith(_OLD_EXCEL_MARK):
             raise BadInput("is an xls or locked workbook; save it as xlsx or CSV", self.source)
@@ -193,7 +194,9 @@ class Table:
 
         def column_afresh() -> Iterator[str]:
             yield from self._sampled(index)
-            yield from (_cell(cells, index) for _, cells in dated(self._open().rows))
+            # No headway is made meanwhile, but the caller keeps its chance to cancel.
+            rows = self._open(ignore, lambda _: self._progress(0)).rows
+            yield from (_cell(cells, index) for _, cells in dated(rows))
 
         return self.times.setdefault(column.name, Times(options, column_afresh, self._tell))
 

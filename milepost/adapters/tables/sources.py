@@ -67,7 +67,7 @@ def file_source(path: Path) -> Source:
         size_bytes = path.stat().st_size
     if not path.is_file():
         raise BadInput(f"is a {'folder' if path.is_dir() else 'pipe or device'}, not a file", path)
-    return Source(str(path), partial(path.open, "rb"), size_bytes, size_bytes)
+    return Source(str(path), lambda: path.open("rb"), size_bytes, size_bytes)
 
 
 @contextmanager

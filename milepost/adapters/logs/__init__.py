@@ -1,0 +1,1 @@
+"""Recorded fixes, in the formats that people have them in."""

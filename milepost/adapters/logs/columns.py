@@ -1,0 +1,57 @@
+"""The columns of a fix table, and the names that they go by."""
+
+from milepost.adapters.tables.columns import Column, Kind
+
+_UNIT_ENDINGS = {
+    "km/h": ("kmh", "kph", "kmph", "kmhr"),
+    "m/s": ("mps", "ms"),
+    "mph": ("mph",),
+    "knots": ("knots", "knot", "kn", "kt", "kts"),
+}
+_SPEEDS = ("speed", "spd", "velocity", "ground_speed", "gps_speed", "geschwindigkeit", "vitesse")
+SPEED_NAMES = {
+    f"{speed}_{ending}": unit
+    for speed in (*_SPEEDS, "v", "")
+    for unit, endings in _UNIT_ENDINGS.items()
+    for ending in endings
+    if speed or ending != "ms"
+}
+"""Names of a speed column that state its unit."""
+
+
+def _column(name: str, kind: Kind, also: str = "", required: bool = False) -> Column:
+    return Column(name, kind, tuple(also.split()), required, may_be_empty=kind != "time")
+
+
+# A bare `id` is left out: it is as often the row's number as the vehicle's.
+COLUMNS = (
+    _column(
+        "time",
+        "time",
+        "tst fix_time gps_time timestamp vehicle_timestamp date_time time_utc utc_time utc"
+        " timestamp_utc date_time_utc local_time recorded_at recorded_at_time timestamp_ms"
+        " unix_time epoch tsi ts zeitstempel zeit uhrzeit heure date",
+        required=True,
+    ),
+    _column(
+        "vehicle",
+        "text",
+        "vehicle_id veh veh_id vehicle_ref vehicle_number vehicle_no vehicle_name train train_id"
+        " tram tram_id unit_id device_id device tracker_id imei fahrzeug",
+    ),
+    _column("lat", "degrees", "latitude gps_lat lat_deg breite breitengrad y northing", True),
+    _column(
+        "lon", "degrees", "longitude long lng gps_lon lon_deg längengrad x easting", required=True
+    ),
+    _column("speed", "number", " ".join((*SPEED_NAMES, *_SPEEDS))),
+    _column("heading", "degrees", "heading_deg bearing hdg course cog azimuth"),
+    _column("length_m", "number", "vehicle_length_m train_length_m"),
+    _column("role", "text"),
+    _column("route", "text", "route_short_name desi route route_id line line_ref linie"),
+    _column("run", "text", "run_id trip_id trip train_number"),
+    _column("consist", "text", "consist_id"),
+    _column("fix_type", "text", "position_type solution_type"),
+    _column("base_station", "text"),
+    _column("satellites", "integer", "sats sat num_sats num_satellites satellites_used"),
+    _column("alert", "text"),
+)

@@ -1,0 +1,23 @@
+"""What a user can say about a log when guessing will not do."""
+
+from dataclasses import dataclass
+
+from milepost.adapters.logs.columns import COLUMNS
+from milepost.adapters.tables.options import TableOptions
+from milepost.errors import BadInput
+from milepost.units import SPEED_UNITS
+
+
+@dataclass(frozen=True, kw_only=True)
+class LogOptions(TableOptions):
+    speed_unit: str | None = None
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.speed_unit not in (None, *SPEED_UNITS):
+            units = ", ".join(SPEED_UNITS)
+            raise BadInput(f"--speed-unit must be one of {units}, not {self.speed_unit!r}")
+        known = [*(column.name for column in COLUMNS), "speed_kmh"]
+        for name in self.columns:
+            if name not in known:
+                raise BadInput(f"--columns takes {', '.join(known)}; not {name!r}")
