@@ -1,0 +1,1 @@
+"""Invented railways and the vehicles that run on them."""

@@ -1,0 +1,1 @@
+"""Harbour Light Rail: the tram demo."""

@@ -1,0 +1,1 @@
+"""A toolkit that lays an invented railway from a plan."""
