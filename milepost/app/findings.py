@@ -31,6 +31,8 @@ class Position(Timed, frozen=True, kw_only=True, tag="position", gc=False):
     speed_mps: float | None = None
     limit_mps: float | None = None
     gap: Gap | None = None
+    route: str = ""
+    run: str = ""
 
 
 class Refusal(Timed, frozen=True, kw_only=True, tag="refusal"):

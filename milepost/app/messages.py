@@ -8,6 +8,7 @@ from typing import Literal, NamedTuple
 
 from msgspec import Struct
 
+from milepost.app.rule_set import RuleSet
 from milepost.track_profiles.profile import SpeedProfile
 
 MAX_NAME_CHARACTERS = 100
@@ -92,9 +93,14 @@ class RecordingChange(Timed, frozen=True, kw_only=True, tag="recording"):
 
 
 class ProfileActivation(Timed, frozen=True, kw_only=True, tag="profile"):
-    profile: SpeedProfile
+    profile: SpeedProfile | None = None
+    """None for the line's own limits."""
     default_limit_mps: float | None = None
     """For track that the profile leaves without a limit."""
+
+
+class RuleSetActivation(Timed, frozen=True, kw_only=True, tag="rules"):
+    rules: RuleSet
 
 
 class OperatorAction(Timed, frozen=True, kw_only=True):
@@ -128,4 +134,5 @@ class Withdraw(Timed, frozen=True, kw_only=True, tag="withdraw"):
 
 
 Command = Acknowledge | Shelve | TakeOutOfService | Reinstate | Withdraw
-Message = Tick | Fix | Unreadable | FeedChange | RecordingChange | ProfileActivation | Command
+Setting = ProfileActivation | RuleSetActivation
+Message = Tick | Fix | Unreadable | FeedChange | RecordingChange | Setting | Command

@@ -1,0 +1,85 @@
+"""Whether a fix can be believed, and what it does to its vehicle if so."""
+
+from msgspec.structs import replace
+
+from milepost.app.logbook import REPEAT
+from milepost.app.messages import Fix
+from milepost.app.positioning.positioner import Implausible, Positioner, Tracking
+from milepost.app.railway import Railway
+from milepost.app.vehicle import Vehicle, towards
+
+MAX_VEHICLES = 5000
+LATE = "late"
+
+_GPS_ERA_S = 1024 * 7 * 86_400
+
+
+class Admission:
+    def __init__(self, railway: Railway) -> None:
+        self._railway = railway
+        self._positioner = Positioner(railway.line.network, railway.line.routes)
+
+    def admit(self, fix: Fix) -> Vehicle | None:
+        """The vehicle, moved to the fix; or None, with the refusal in the logbook."""
+        railway = self._railway
+        fix = self._in_this_era(fix)
+        vehicle = railway.vehicles.get(fix.vehicle)
+        if reason := self._objection(fix, vehicle):
+            railway.logbook.refuse(fix.time_s, fix.vehicle, reason)
+            return None
+
+        tracking = vehicle.tracking if vehicle else Tracking()
+        length_m = fix.length_m or (vehicle or railway.rules.vehicle).length_m
+        location = self._positioner.locate(tracking, fix, length_m)
+        if isinstance(location, Implausible):
+            railway.logbook.refuse(fix.time_s, fix.vehicle, location.reason)
+            return None
+
+        if vehicle:
+            vehicle.length_m = length_m
+            vehicle.move(fix, location, railway.now_s)
+        else:
+            vehicle = railway.vehicles[fix.vehicle] = Vehicle(fix, location, tracking, length_m)
+            vehicle.delay_s = max(0.0, railway.now_s - fix.time_s)
+        railway.occupancy.place(vehicle)
+        vehicle.limit_mps = railway.occupancy.limit_under_mps(vehicle, railway.limits)
+        vehicle.mark_speed()
+        self._credit_feed(vehicle)
+        return vehicle
+
+    def _objection(self, fix: Fix, vehicle: Vehicle | None) -> str:
+        railway = self._railway
+        if fix.lat == 0 and fix.lon == 0:
+            return "no position (0, 0)"
+        if fix.time_s > railway.now_s + railway.rules.staleness.future_s:
+            return "dated in the future"
+        if vehicle and fix.time_s <= vehicle.fix.time_s:
+            seen = fix.time_s == vehicle.fix.time_s or fix.time_s in vehicle.earlier_times_s
+            return REPEAT if seen else LATE
+        if fix.time_s < railway.now_s - railway.rules.staleness.forget_s:
+            return "too old"
+        if not vehicle and len(railway.vehicles) >= MAX_VEHICLES:
+            return f"over the limit of {MAX_VEHICLES:,} vehicles"
+        return ""
+
+    def _in_this_era(self, fix: Fix) -> Fix:
+        """Old receivers count GPS weeks in ten bits, and so fall back by 1,024 weeks."""
+        railway = self._railway
+        behind_s = railway.now_s - fix.time_s
+        eras = round(behind_s / _GPS_ERA_S)
+        if eras < 1 or abs(behind_s - eras * _GPS_ERA_S) > railway.rules.staleness.forget_s:
+            return fix
+        if railway.logbook.first_mention(f"rollover {fix.vehicle}"):
+            railway.logbook.notice(
+                railway.now_s,
+                f"The receiver of {fix.vehicle} is {eras * 1024:,} weeks behind "
+                "(GPS week rollover). Its dates are being corrected.",
+            )
+        return replace(fix, time_s=fix.time_s + eras * _GPS_ERA_S)
+
+    def _credit_feed(self, vehicle: Vehicle) -> None:
+        feed = self._railway.feed(vehicle.fix.feed)
+        feed.newest_s = max(feed.newest_s, vehicle.fix.time_s)
+        if (latest_s := vehicle.interval_s) is not None:
+            usual_s = feed.interval_s
+            feed.interval_s = latest_s if usual_s is None else towards(usual_s, latest_s)

@@ -1,0 +1,105 @@
+"""The gap to the vehicle ahead, and whether it is enough."""
+
+from milepost.app.alarms.kinds import Kind, Level, Priority
+from milepost.app.findings import Gap
+from milepost.app.messages import AlarmKey
+from milepost.app.supervision.occupancy import Outlook, Sighting
+from milepost.app.supervision.rule import Rule
+from milepost.app.vehicle import STANDING_MPS, Vehicle
+from milepost.units import distance_text
+
+SEPARATION = Kind(
+    "separation",
+    {
+        "prompt": Level("Train ahead", Priority.LOW, "{subject} follows {other}. Watch the gap."),
+        "alarm": Level(
+            "Too close", Priority.HIGH, "Call the driver of {subject} and have them slow down."
+        ),
+        "warning": Level(
+            "Far too close", Priority.HIGH, "Call the driver of {subject} and have them stop."
+        ),
+    },
+)
+
+
+class Separation(Rule):
+    def on_move(self, vehicle: Vehicle, outlook: Outlook) -> None:
+        earlier, leader = vehicle.gap, outlook.leader
+        vehicle.gap = self._gap(vehicle, leader) if leader else None
+        if earlier and earlier.gap_m == 0 and not (leader and leader.vehicle.id == earlier.ahead):
+            self._ran_through(earlier.ahead)
+        if leader and vehicle.gap and not vehicle.gap.approximate:
+            self._judge(vehicle, leader, vehicle.gap.needed_m)
+
+        railway = self.railway
+        if vehicle.location.place and vehicle.location.speed_mps is not None:
+            for key in railway.board.about(vehicle.id):
+                if key.kind == SEPARATION.name and key.subject == vehicle.id:
+                    delay_s = railway.rules.separation.clear_delay_s
+                    railway.board.lapse(key, vehicle.fix.time_s, delay_s)
+
+    def _gap(self, vehicle: Vehicle, leader: Sighting) -> Gap:
+        railway, speed_mps = self.railway, vehicle.location.speed_mps
+        rules, ahead = railway.rules, leader.vehicle
+        if vehicle.sparse(rules) or ahead.sparse(rules):
+            self._say_unsupervised(vehicle if vehicle.sparse(rules) else ahead)
+        elif vehicle.interval_s is not None and not vehicle.stale(railway.now_s, rules):
+            if rules.separation.bands:
+                return Gap(ahead.id, leader.gap_m, rules.separation.bands.alarm_m)
+            if speed_mps is None:
+                return Gap(ahead.id, leader.gap_m)
+            # The vehicle has run on while its fix was on the way.
+            margin_m = speed_mps * max(0.0, railway.now_s - vehicle.fix.time_s)
+            needed_m = rules.needed_gap_m(speed_mps, leader.speed_mps) + margin_m
+            return Gap(ahead.id, leader.gap_m, needed_m)
+        return Gap(ahead.id, leader.gap_m, approximate=True)
+
+    def _judge(self, vehicle: Vehicle, leader: Sighting, needed_m: float | None) -> None:
+        railway, speed_mps = self.railway, vehicle.location.speed_mps
+        if needed_m is None or (speed_mps is not None and speed_mps < STANDING_MPS):
+            return
+        separation, time_s = railway.rules.separation, vehicle.fix.time_s
+        key = AlarmKey(SEPARATION.name, vehicle.id, leader.vehicle.id)
+        active = railway.board.active(key)
+        thresholds_m = {"alarm": needed_m}
+        if bands := separation.bands:
+            thresholds_m = {"warning": bands.warning_m, **thresholds_m, "prompt": bands.prompt_m}
+        for level, threshold_m in thresholds_m.items():
+            same = active if active and active.level == level else None
+            if leader.gap_m < threshold_m:
+                least_m = leader.gap_m
+                if same and same.peak is not None:
+                    least_m = min(least_m, same.peak)
+                text = self._text(vehicle, leader, needed_m)
+                railway.board.report(SEPARATION, key, level, time_s, text, least_m)
+                return
+            if same and leader.gap_m < threshold_m + separation.clear_margin_m:
+                railway.board.renew(key, time_s)
+                return
+
+    def _text(self, vehicle: Vehicle, leader: Sighting, needed_m: float) -> str:
+        railway, ahead = self.railway, leader.vehicle.id
+        if leader.vehicle.stale(railway.now_s, railway.rules):
+            ahead = f"the last position of {ahead}"
+        return (
+            f"{vehicle.id} is {distance_text(leader.gap_m)} behind {ahead} "
+            f"{railway.where(vehicle)}; needs {distance_text(needed_m)}"
+        )
+
+    def _ran_through(self, name: str) -> None:
+        """A silent vehicle is plainly gone from there, and must not alarm each one that follows."""
+        railway = self.railway
+        other = railway.vehicles.get(name)
+        if other and other.stale(railway.now_s, railway.rules):
+            other.displaced = True
+            railway.occupancy.remove(name)
+
+    def _say_unsupervised(self, vehicle: Vehicle) -> None:
+        railway, feed = self.railway, vehicle.fix.feed
+        if railway.logbook.first_mention(f"sparse {feed}"):
+            railway.logbook.notice(
+                railway.now_s,
+                f"Fixes{f' from {feed}' if feed else ''} are usually over "
+                f"{railway.rules.separation.slowest_feed_s:g} s apart or old, as for {vehicle.id}. "
+                "Such gaps are shown as approximate, and separation is not supervised.",
+            )

@@ -1,0 +1,102 @@
+"""Vehicles and feeds that have stopped reporting. A lost feed is one alarm, not one a vehicle."""
+
+from collections import defaultdict
+
+from milepost.app.alarms.kinds import Kind, Level, Priority
+from milepost.app.messages import AlarmKey, FeedChange, Message, Tick
+from milepost.app.supervision.occupancy import Outlook
+from milepost.app.supervision.rule import Rule
+from milepost.app.vehicle import Vehicle
+
+NO_POSITION = Kind(
+    "no-position",
+    {
+        "alarm": Level(
+            "No position", Priority.LOW, "Call the driver of {subject} and ask where they are."
+        )
+    },
+)
+FEED = Kind(
+    "feed",
+    {
+        "silent": Level(
+            "Feed silent", Priority.HIGH, "Its vehicles are not supervised. Check what sends it."
+        ),
+        "down": Level(
+            "Feed down", Priority.HIGH, "Its vehicles are not supervised. Check the connection."
+        ),
+    },
+)
+
+# Until a feed has shown its rate, it may be a slow one.
+_UNKNOWN_INTERVAL_S = 10.0
+
+
+class Silence(Rule):
+    hears = (Tick, FeedChange)
+
+    def on_move(self, vehicle: Vehicle, outlook: Outlook) -> None:
+        railway = self.railway
+        if railway.board.about(vehicle.id) and not vehicle.stale(railway.now_s, railway.rules):
+            railway.board.clear(AlarmKey(NO_POSITION.name, vehicle.id), vehicle.fix.time_s)
+
+    def on_message(self, message: Message) -> None:
+        if isinstance(message, FeedChange):
+            self._feed_changed(message)
+            return
+        railway = self.railway
+        staleness, now_s = railway.rules.staleness, railway.now_s
+        quiet: dict[str, list[Vehicle]] = defaultdict(list)
+        for vehicle in list(railway.vehicles.values()):
+            age_s = now_s - vehicle.fix.time_s
+            if age_s > staleness.forget_s:
+                railway.forget(vehicle.id)
+            elif age_s > staleness.stale_s:
+                quiet[vehicle.fix.feed].append(vehicle)
+        for name, feed in railway.feeds.items():
+            if not feed.down:
+                self._judge_feed(name, quiet[name])
+
+    def _judge_feed(self, name: str, quiet: list[Vehicle]) -> None:
+        railway = self.railway
+        board, now_s, staleness = railway.board, railway.now_s, railway.rules.staleness
+        feed, key = railway.feeds[name], _feed_key(name)
+        usual_s = feed.interval_s or _UNKNOWN_INTERVAL_S
+        flowing = now_s - feed.newest_s <= max(
+            staleness.stale_s, staleness.stale_intervals * usual_s
+        )
+        if board.active(key):
+            if flowing:
+                feed.resumed_s = now_s
+                board.clear(key, now_s)
+            return
+
+        unreported = [v for v in quiet if not board.active(AlarmKey(NO_POSITION.name, v.id))]
+        lost = [
+            vehicle
+            for vehicle in unreported
+            if now_s - max(vehicle.fix.time_s, feed.resumed_s)
+            > max(staleness.lost_s, staleness.lost_intervals * (vehicle.interval_s or usual_s))
+        ]
+        if lost and not flowing and len(unreported) > 1:
+            text = f"No fresh fix from {key.subject}: {len(unreported)} vehicles have gone quiet"
+            board.report(FEED, key, "silent", now_s, text)
+            return
+        for vehicle in lost:
+            text = f"{vehicle.id} was last seen {railway.where(vehicle)}"
+            board.report(NO_POSITION, AlarmKey(NO_POSITION.name, vehicle.id), "alarm", now_s, text)
+
+    def _feed_changed(self, change: FeedChange) -> None:
+        railway, key = self.railway, _feed_key(change.feed)
+        feed = railway.feed(change.feed)
+        was_down, feed.down = feed.down, change.state != "up"
+        if change.state == "down":
+            text = f"{change.feed}: {change.cause}" if change.cause else change.feed
+            railway.board.report(FEED, key, "down", change.time_s, text)
+        elif was_down or change.state == "removed":
+            feed.resumed_s = railway.now_s
+            railway.board.clear(key, change.time_s)
+
+
+def _feed_key(name: str) -> AlarmKey:
+    return AlarmKey(FEED.name, name or "the feed")

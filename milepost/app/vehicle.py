@@ -1,0 +1,118 @@
+"""All that the centre remembers of one vehicle."""
+
+from msgspec import Struct
+
+from milepost.app.findings import Gap, Position
+from milepost.app.messages import Fix
+from milepost.app.positioning.location import Location, Quality
+from milepost.app.positioning.positioner import Tracking
+from milepost.app.rule_set import RuleSet
+from milepost.app.snapshot import SpeedMark
+from milepost.track_profiles.track import Place
+
+# Below walking pace, a receiver's speed is mostly noise.
+STANDING_MPS = 1.0
+
+_REMEMBERED_TIMES = 8
+_SPEED_MARKS = 40
+
+
+class Vehicle(Struct, array_like=True):
+    fix: Fix
+    location: Location
+    tracking: Tracking
+    length_m: float
+    interval_s: float | None = None
+    """The usual time between its fixes; unknown until the second."""
+    delay_s: float = 0.0
+    """The usual age of its fixes when they arrive."""
+    earlier_times_s: list[float] = []
+    limit_mps: float | None = None
+    gap: Gap | None = None
+    displaced: bool = False
+    """It is silent, and another vehicle has since run through the place where it was last seen."""
+    travelled_m: float = 0.0
+    recent_speeds: tuple[SpeedMark, ...] = ()
+    since_s: dict[str, float] = {}
+    """When each condition that a rule is timing began."""
+
+    @property
+    def id(self) -> str:
+        return self.fix.vehicle
+
+    def move(self, fix: Fix, location: Location, now_s: float) -> None:
+        elapsed_s = fix.time_s - self.fix.time_s
+        usual_s = self.interval_s
+        self.interval_s = elapsed_s if usual_s is None else towards(usual_s, elapsed_s)
+        self.delay_s = towards(self.delay_s, max(0.0, now_s - fix.time_s))
+        self.earlier_times_s.append(self.fix.time_s)
+        del self.earlier_times_s[:-_REMEMBERED_TIMES]
+        before_mps, speed_mps = self.location.speed_mps, location.speed_mps
+        if speed_mps is not None:
+            self.travelled_m += elapsed_s * (speed_mps + (before_mps or speed_mps)) / 2
+        self.fix, self.location, self.displaced = fix, location, False
+
+    def position(self) -> Position:
+        """To the centimetre: further digits are noise, and would double the size of a record."""
+        fix, location, place, gap = self.fix, self.location, self.location.place, self.gap
+        if gap:
+            gap = Gap(
+                gap.ahead,
+                _hundredths(gap.gap_m),
+                gap.needed_m and _hundredths(gap.needed_m),
+                gap.approximate,
+            )
+        return Position(
+            time_s=fix.time_s,
+            vehicle=fix.vehicle,
+            quality=location.quality,
+            lat=round(location.lat * 1e7) / 1e7,
+            lon=round(location.lon * 1e7) / 1e7,
+            place=place and Place(place.track, _hundredths(place.offset_m), place.direction),
+            speed_mps=location.speed_mps and round(location.speed_mps * 1000) / 1000,
+            limit_mps=self.limit_mps,
+            gap=gap,
+            route=fix.route,
+            run=fix.run,
+        )
+
+    def mark_speed(self) -> None:
+        """Keeps a point for the speed chart: about every two seconds, and where it stops."""
+        speed_mps, marks = self.location.speed_mps, self.recent_speeds
+        if speed_mps is None:
+            return
+        if (
+            not marks
+            or self.travelled_m - marks[-1].travelled_m >= max(10.0, 1.5 * speed_mps)
+            or abs(speed_mps - marks[-1].speed_mps) > 2.0
+            or self.limit_mps != marks[-1].limit_mps
+        ):
+            mark = SpeedMark(round(self.travelled_m), round(speed_mps * 16) / 16, self.limit_mps)
+            self.recent_speeds = (*marks[1 - _SPEED_MARKS :], mark)
+
+    def lasted_s(self, condition: str, holds: bool) -> float:
+        """How long a condition has held without a break, by the fixes' clock; -1 if it does not."""
+        if not holds:
+            self.since_s.pop(condition, None)
+            return -1.0
+        return self.fix.time_s - self.since_s.setdefault(condition, self.fix.time_s)
+
+    def good_for_s(self) -> float:
+        return self.lasted_s("good", self.location.quality is Quality.GOOD)
+
+    def stale(self, now_s: float, rules: RuleSet) -> bool:
+        age_s, limits = now_s - self.fix.time_s, rules.staleness
+        return age_s > limits.stale_s and age_s > limits.stale_intervals * (self.interval_s or 0.0)
+
+    def sparse(self, rules: RuleSet) -> bool:
+        """Whether its fixes are too far apart or too old for rules that count in seconds."""
+        return max(self.interval_s or 0.0, self.delay_s) > rules.separation.slowest_feed_s
+
+
+def towards(usual_s: float, latest_s: float) -> float:
+    """A running mean in which one outage counts for little."""
+    return usual_s + 0.2 * (min(latest_s, 3 * usual_s + 1) - usual_s)
+
+
+def _hundredths(value: float) -> float:
+    return round(value * 100) / 100
