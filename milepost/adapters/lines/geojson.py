@@ -40,6 +40,10 @@ def read_geojson(content: bytes, default_name: str, omissions: Omissions) -> Lin
     tracks, stretches, listed = _tracks(groups["track"], omissions)
     connections = _netrelations(groups[NETRELATION], tracks, listed, omissions)
     network = Network(tracks, connections + joins.by_angle(tracks, listed))
+    omissions.count(
+        "Track ends left unconnected that lie partway along another track (split it there)",
+        _ends_on_other_tracks(network, listed),
+    )
     with blaming(groups[LIMIT]) as features:
         stretches += [_stretch(feature, network) for feature in features]
     with blaming(groups[ROUTE]) as features:
@@ -130,6 +134,20 @@ def _end(feature: Feature, track_key: str, position_key: str) -> Leg:
     if position not in (0, 1):
         raise ValueError(f"{position_key} must be 0 (the track's start) or 1 (its end)")
     return Leg(feature.text(track_key), FORWARD if position else BACKWARD)
+
+
+def _ends_on_other_tracks(network: Network, listed: set[Leg]) -> int:
+    loose = [leg for leg, onward in network.onward.items() if not onward and leg not in listed]
+    if not loose:
+        return 0
+    snapper, tracks, meet_m = Snapper(network), network.tracks, joins.MEET_M
+    return sum(
+        any(
+            meet_m < place.offset_m < tracks[place.track].length_m - meet_m
+            for place in snapper.beside(tracks[track].points[-1 if way == FORWARD else 0], meet_m)
+        )
+        for track, way in loose
+    )
 
 
 def _named_track(feature: Feature, network: Network) -> Track:

@@ -12,8 +12,7 @@ from milepost.adapters.files import replacing
 from milepost.adapters.lines import maxspeed
 from milepost.adapters.lines.features import DIRECTIONS
 from milepost.adapters.lines.geojson import FORMAT, LIMIT, NETRELATION, ROUTE, read_geojson
-from milepost.adapters.lines.omissions import Omissions
-from milepost.errors import BadInput
+from milepost.adapters.lines.importing import importing
 from milepost.track_profiles.line import Line
 from milepost.track_profiles.profile import Stretch
 from milepost.track_profiles.track import FORWARD, Leg, Track
@@ -32,10 +31,8 @@ def encode_line(line: Line) -> bytes:
 
 
 def decode_line(content: bytes, source: object) -> Line:
-    try:
-        return read_geojson(content, "", Omissions())
-    except ValueError as error:
-        raise BadInput(str(error), source) from None
+    with importing(source) as omissions:
+        return read_geojson(content, "", omissions)
 
 
 def write_line(line: Line, path: Path) -> None:

@@ -4,28 +4,28 @@ from pathlib import Path
 
 from milepost.adapters.files import read_bytes
 from milepost.adapters.lines.geojson import read_geojson
+from milepost.adapters.lines.importing import importing
 from milepost.adapters.lines.omissions import Omissions
 from milepost.app.progress import Notify, ignore
-from milepost.errors import BadInput
 from milepost.track_profiles.line import Line
 
 MAX_BYTES = 256 << 20
 
 
 def read_line(source: Path, notify: Notify = ignore, *, running_directions: bool = False) -> Line:
-    """`running_directions` takes them from OpenStreetMap, where they are often out of date."""
-    omissions = Omissions()
-    try:
-        line = _read(source, omissions, running_directions)
-    except ValueError as error:
-        raise BadInput(str(error), source) from None
-    omissions.tell(notify)
-    return line
+    """`running_directions` is for OpenStreetMap; a line file's and GTFS's always count."""
+    with importing(source, notify) as omissions:
+        return _read(source, omissions, running_directions)
 
 
 def _read(source: Path, omissions: Omissions, running_directions: bool) -> Line:
     name = source.absolute().name.partition(".")[0]
-    content = read_bytes(source, MAX_BYTES)
+    content = b"" if source.is_dir() else read_bytes(source, MAX_BYTES)
+    if source.is_dir() or content.startswith(b"PK"):
+        from milepost.adapters.lines.gtfs import gtfs_line
+        from milepost.adapters.lines.gtfs_feed import read_feed
+
+        return gtfs_line(read_feed(source, omissions), name, omissions)
     if not content:
         raise ValueError("the file is empty")
     if file_format := _osm_format(content[:1024]):

@@ -1,7 +1,7 @@
 """Finding the track beside a point that names none."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
 
 from shapely import LineString, Point, STRtree
@@ -20,17 +20,15 @@ class Snapper:
         self._shapes = {name: LineString(shape) for name, shape in network.shapes_m.items()}
         self._tree = STRtree(list(self._shapes.values()))
 
-    def nearest(self, point: LatLon, among: Iterable[str] | None = None) -> Place | None:
-        """The nearest place within reach, on any track or on one of those given."""
+    def beside(self, point: LatLon, reach_m: float = REACH_M) -> list[Place]:
+        """The nearest place on each track within reach, nearest first."""
         spot = self._spot(point)
-        near = [self._ids[i] for i in sorted(self._tree.query(spot, "dwithin", REACH_M))]
-        if among is not None:
-            wanted = set(among)
-            near = [track for track in near if track in wanted]
-        if not near:
-            return None
-        track = min(near, key=lambda name: self._shapes[name].distance(spot))
-        return Place(track, self.offset_m(track, point))
+        near = [self._ids[i] for i in sorted(self._tree.query(spot, "dwithin", reach_m))]
+        near.sort(key=lambda track: self._shapes[track].distance(spot))
+        return [Place(track, self._offset_m(track, point)) for track in near]
+
+    def nearest(self, point: LatLon) -> Place | None:
+        return next(iter(self.beside(point)), None)
 
     def extent(
         self, points: Sequence[LatLon], track: str | None
@@ -43,10 +41,10 @@ class Snapper:
             if place is None:
                 return None
             track = place.track
-        offsets_m = [self.offset_m(track, point) for point in points]
+        offsets_m = [self._offset_m(track, point) for point in points]
         return track, min(offsets_m), max(offsets_m)
 
-    def offset_m(self, track: str, point: LatLon) -> float:
+    def _offset_m(self, track: str, point: LatLon) -> float:
         """Geodesic, as the plane only says which segment it is and how far along."""
         shape, offsets_m = self._network.shapes_m[track], self._network.tracks[track].offsets_m
         left_m = self._shapes[track].project(self._spot(point))
