@@ -1,0 +1,1 @@
+"""Vehicles in service: their physics, drivers, signals and sensors."""

@@ -1,0 +1,108 @@
+"""One vehicle in service. It joins a driver, the physics and the signals, and has no sensors."""
+
+import math
+from bisect import bisect_left, bisect_right
+from random import Random
+
+from milepost.app.simulation.running.driver import Driver, View, notice_m, sight_m
+from milepost.app.simulation.running.interlocking import Interlocking, Lock
+from milepost.app.simulation.running.occupancy import Occupancy
+from milepost.app.simulation.running.vehicle import STEP_S
+from milepost.app.simulation.running.working import DWELL_S, Working
+from milepost.track_profiles.limits import Limits
+from milepost.track_profiles.track import Place
+
+_AT_MARK_M = 1.0
+
+
+class Tram:
+    """Its `driver` and its `limits` may be replaced while it runs."""
+
+    def __init__(
+        self, name: str, run: str, working: Working, along_m: float, limits: Limits, seed: str
+    ) -> None:
+        self.name, self.run, self.limits = name, run, limits
+        self.driver = Driver()
+        self.speed_mps = 0.0
+        self.held_until_s = -math.inf
+        self._random = Random(seed)
+        self._locks: list[Lock] = []
+        self.stand(working, along_m)
+
+    def stand(self, working: Working, along_m: float) -> None:
+        """Puts its front at a point that is outside the pointwork."""
+        self.working, self.along_m = working, along_m
+        self.front: Place = working.path.place(along_m)
+        self._mark = bisect_right(working.marks_m, along_m + _AT_MARK_M)
+        self._signal = bisect_left(working.signals, along_m, key=lambda signal: signal.at_m)
+
+    @property
+    def rear_m(self) -> float:
+        return self.along_m - self.working.kind.length_m
+
+    @property
+    def limit_mps(self) -> float | None:
+        steps = self.working.path.steps(self.limits, self.rear_m, self.along_m)
+        return min((step.limit_mps for step in steps if step.limit_mps is not None), default=None)
+
+    def occupy(self, occupancy: Occupancy) -> None:
+        for leg, from_m, to_m in self.working.path.between(self.rear_m, self.along_m):
+            occupancy.add(self.name, leg, from_m, to_m)
+
+    def view(self, speed_mps: float, occupancy: Occupancy) -> View:
+        """As it would be at that speed."""
+        working, along_m, reach_m = self.working, self.along_m, sight_m(speed_mps)
+        limits = [
+            (step.start_m - along_m, step.limit_mps)
+            for step in working.path.steps(self.limits, self.rear_m, along_m + reach_m)
+            if step.limit_mps is not None
+        ]
+        ahead = occupancy.ahead(self.name, self.front, reach_m)
+        return View(speed_mps, limits, self._stop_m(), ahead.gap_m if ahead else math.inf)
+
+    def advance(self, time_s: float, occupancy: Occupancy, interlocking: Interlocking) -> None:
+        """Through the step that ends at `time_s`."""
+        if time_s <= self.held_until_s:
+            return
+        view = self.view(self.speed_mps, occupancy)
+        if self._clear_signal(view, occupancy, interlocking):
+            view = view._replace(stop_m=self._stop_m())
+        speed_mps = self.working.kind.next_speed_mps(self.speed_mps, self.driver.wanted_mps(view))
+        self.along_m += (self.speed_mps + speed_mps) / 2 * STEP_S
+        self.speed_mps = speed_mps
+        self.front = self.working.path.place(self.along_m)
+        while self._locks and self._locks[-1].to_m < self.rear_m:
+            interlocking.release(self._locks.pop())
+        if speed_mps == 0 and self.working.marks_m[self._mark] - self.along_m < _AT_MARK_M:
+            self._call(time_s)
+
+    def _stop_m(self) -> float:
+        stop_m = self.working.marks_m[self._mark]
+        if self._signal < len(self.working.signals):
+            stop_m = min(stop_m, self.working.signals[self._signal].at_m)
+        return stop_m - self.along_m
+
+    def _clear_signal(self, view: View, occupancy: Occupancy, interlocking: Interlocking) -> bool:
+        if self._signal == len(self.working.signals):
+            return False
+        signal = self.working.signals[self._signal]
+        # Only the first in a queue may ask, and only once it has no platform to call at before.
+        if (
+            signal.at_m - self.along_m > min(notice_m(view.speed_mps), view.gap_m)
+            or signal.at_m > self.working.marks_m[self._mark]
+            or (signal.dead_end and not occupancy.is_vacant(signal.dead_end))
+            or not interlocking.take(signal)
+        ):
+            return False
+        self._locks = sorted((*self._locks, *signal.locks), key=lambda lock: -lock.to_m)
+        self._signal += 1
+        return True
+
+    def _call(self, time_s: float) -> None:
+        self._mark += 1
+        if self._mark < len(self.working.marks_m):
+            self.held_until_s = time_s + self._random.uniform(*DWELL_S)
+        else:
+            back = self.working.back
+            self.stand(back, back.marks_m[0])
+            self.held_until_s = back.departure_s(time_s)
