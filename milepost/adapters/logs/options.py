@@ -21,3 +21,10 @@ class LogOptions(TableOptions):
         for name in self.columns:
             if name not in known:
                 raise BadInput(f"--columns takes {', '.join(known)}; not {name!r}")
+
+    def table_columns(self) -> dict[str, str]:
+        """`speed_kmh=NAME` is short for `speed=NAME` with that unit."""
+        return {name.removesuffix("_kmh"): theirs for name, theirs in self.columns.items()}
+
+    def stated_speed_unit(self) -> str | None:
+        return self.speed_unit or ("km/h" if self.columns.get("speed_kmh") else None)

@@ -1,14 +1,16 @@
 """The fixes of a log, unjudged and in the order of the file."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 
 from msgspec.structs import replace
 
-from milepost.adapters.logs.fix_values import left_out, short_name
+from milepost.adapters.logs.fix_values import left_out
 from milepost.adapters.logs.formats import Format, format_of, log_sources
 from milepost.adapters.logs.gpx_log import read_gpx
+from milepost.adapters.logs.nmea_log import read_nmea
 from milepost.adapters.logs.options import LogOptions
+from milepost.adapters.logs.snapshot_log import read_snapshot
 from milepost.adapters.logs.table_log import TableLog
 from milepost.adapters.tables.sources import Source
 from milepost.app.messages import Fix, Unreadable
@@ -16,6 +18,14 @@ from milepost.app.progress import Notify, Progress, ignore
 from milepost.errors import BadInput
 
 _MAX_AWAITING_A_TIME = 100_000
+_READERS: dict[
+    Format, Callable[[Source, LogOptions, Notify, Progress], Iterable[Fix | Unreadable]]
+] = {
+    Format.TABLE: TableLog,
+    Format.GPX: read_gpx,
+    Format.NMEA: read_nmea,
+    Format.SNAPSHOT: read_snapshot,
+}
 
 
 def read_log(
@@ -26,7 +36,7 @@ def read_log(
         items = (
             item
             for source, share in zip(sources, shares, strict=True)
-            for item in _read_to_its_damage(source, options, notify, share, len(sources) > 1)
+            for item in SourceReader(source, options, notify, share).read(len(sources) > 1)
         )
         yield from with_some_fix(items, path, notify)
     progress(1.0)
@@ -46,27 +56,30 @@ def split_progress(progress: Progress, sizes: Sequence[float]) -> Iterator[Progr
         start += size
 
 
-def read_source(
-    source: Source, options: LogOptions, notify: Notify, progress: Progress
-) -> Iterable[Fix | Unreadable]:
-    match format_of(source):
-        case Format.TABLE:
-            return TableLog(source, options, notify, progress)
-        case Format.GPX:
-            return read_gpx(source, options, notify, progress)
-        case Format.NMEA:
-            from milepost.adapters.logs.nmea_log import read_nmea
+class SourceReader:
+    """One file of a log."""
 
-            return read_nmea(source, options, notify, progress)
-        case Format.SNAPSHOT:
-            from milepost.adapters.protocols import gtfs_realtime
+    def __init__(
+        self, source: Source, options: LogOptions, notify: Notify, progress: Progress
+    ) -> None:
+        self._source, self._options = source, options
+        self._notify, self._progress = notify, progress
+        self.log: Iterable[Fix | Unreadable] = ()
 
-            snapshot = source.content(gtfs_realtime.MAX_SNAPSHOT_BYTES)
-            progress(1.0)
-            try:
-                return gtfs_realtime.decode_snapshot(snapshot, short_name(source))
-            except BadInput as fault:
-                raise BadInput(fault.cause, source) from None
+    def read(self, one_of_many: bool) -> Iterator[Fix | Unreadable]:
+        """Where bad rows are skipped, so are the end of a cut file and a bad file among many."""
+        item = None
+        try:
+            self.log = _READERS[format_of(self._source)](
+                self._source, self._options, self._notify, self._progress
+            )
+            for item in self.log:
+                yield item
+        except BadInput as fault:
+            if not self._options.skip_bad_rows or (item is None and not one_of_many):
+                raise
+            self._notify(f"Left out the rest of {fault}.")
+            yield left_out(fault, self._source, 0.0)
 
 
 def with_some_fix(
@@ -98,18 +111,3 @@ def with_some_fix(
 
 def _timed(item: Unreadable, fix: Fix) -> Unreadable:
     return item if item.time_s else replace(item, time_s=fix.time_s)
-
-
-def _read_to_its_damage(
-    source: Source, options: LogOptions, notify: Notify, progress: Progress, one_of_many: bool
-) -> Iterator[Fix | Unreadable]:
-    """Where bad rows are skipped, so are the end of a cut file and a bad file among many."""
-    item = None
-    try:
-        for item in read_source(source, options, notify, progress):
-            yield item
-    except BadInput as fault:
-        if not options.skip_bad_rows or (item is None and not one_of_many):
-            raise
-        notify(f"Left out the rest of {fault}.")
-        yield left_out(fault, source, 0.0)

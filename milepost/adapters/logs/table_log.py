@@ -25,10 +25,9 @@ class TableLog:
     def __init__(
         self, source: Source, options: LogOptions, notify: Notify, progress: Progress
     ) -> None:
-        columns = dict(options.columns)
-        if "speed_kmh" in columns:
-            columns["speed"] = columns.pop("speed_kmh")
-            options = replace(options, columns=columns, speed_unit=options.speed_unit or "km/h")
+        options = replace(
+            options, columns=options.table_columns(), speed_unit=options.stated_speed_unit()
+        )
         self.table = Table(source, COLUMNS, options, notify, progress)
         self.speed_unit: str | None = None
         self._source, self._options, self._notify = source, options, notify
@@ -37,6 +36,11 @@ class TableLog:
     def __iter__(self) -> Iterator[Fix | Unreadable]:
         if "vehicle" not in self.table.names():
             self._only_vehicle = fix_values.vehicle_named_after(self._source)
+        if self._only_vehicle and {"time", "lat", "lon"} <= self.table.names().keys():
+            self._tell(
+                f"no column names the vehicle, so it is {self._only_vehicle};"
+                " --columns vehicle=NAME picks one."
+            )
         time_s = 0.0
         for row in self._rows():
             try:
@@ -49,11 +53,6 @@ class TableLog:
                     raise
                 item = fix_values.left_out(fault, self._source, time_s)
             yield item
-        if self._only_vehicle:
-            self._tell(
-                f"no column names the vehicle, so it is {self._only_vehicle};"
-                " --columns vehicle=NAME picks one."
-            )
 
     def _rows(self) -> Iterator[Row | BadInput]:
         """Looks ahead at the first speed, to learn its unit."""

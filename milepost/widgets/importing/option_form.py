@@ -1,0 +1,131 @@
+"""The fields of the import dialog. Each starts on "automatic" and shows what that came to."""
+
+import datetime
+from zoneinfo import available_timezones
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLineEdit, QWidget
+
+from milepost.adapters.logs.columns import COLUMNS
+from milepost.adapters.logs.formats import Format
+from milepost.adapters.logs.options import LogOptions
+from milepost.adapters.logs.preview import Preview
+from milepost.errors import BadInput
+from milepost.units import SPEED_UNITS
+from milepost.widgets.panel import label
+
+_DATE_ORDERS = {"dmy": "Day first", "mdy": "Month first"}
+_ENCODINGS = ("utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "gb18030", "cp932")
+_TITLES = {"lat": "Latitude", "lon": "Longitude", "length_m": "Length (m)"}
+
+
+class _Choice(QComboBox):
+    def __init__(self, values: dict[str, str], chosen: str | None) -> None:
+        super().__init__()
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setMinimumContentsLength(17)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.offer(values, chosen)
+
+    def offer(self, values: dict[str, str], chosen: str | None) -> None:
+        self.clear()
+        self.addItem("Automatic")
+        for value, text in values.items():
+            self.addItem(text, value)
+        if chosen is not None:
+            if chosen not in values:
+                self.addItem(chosen, chosen)
+            self.setCurrentIndex(self.findData(chosen))
+
+    def chosen(self) -> str | None:
+        return None if self.currentIndex() <= 0 else str(self.currentData())
+
+    def show_guess(self, guess: str | None) -> None:
+        self.setItemText(0, f"{guess} (auto)" if guess and self.chosen() is None else "Automatic")
+
+
+class OptionForm(QWidget):
+    changed = Signal()
+
+    def __init__(self, options: LogOptions) -> None:
+        super().__init__()
+        columns, unit = options.table_columns(), options.stated_speed_unit()
+        self._header: list[str] | None = None
+        self.columns = {each.name: _Choice({}, columns.get(each.name)) for each in COLUMNS}
+        self.speed_unit = _Choice({each: each for each in SPEED_UNITS}, unit)
+        self.date_order = _Choice(_DATE_ORDERS, options.date_order)
+        self.encoding = _Choice({each: each for each in _ENCODINGS}, options.encoding)
+        self.zone = QComboBox(editable=True, insertPolicy=QComboBox.InsertPolicy.NoInsert)
+        self.zone.addItems(["UTC", *sorted(z for z in available_timezones() if "/" in z)])
+        self.zone.setSizeAdjustPolicy(self.encoding.sizeAdjustPolicy())
+        self.zone.setEditText(options.tz or "")
+        self.zone.setToolTip("For times that name no zone. Type a city to find its zone.")
+        if (edit := self.zone.lineEdit()) and (completer := self.zone.completer()):
+            edit.setPlaceholderText("UTC (auto)")
+            completer.setFilterMode(Qt.MatchFlag.MatchContains)
+            completer.setCompletionMode(completer.CompletionMode.PopupCompletion)
+        self.date = QLineEdit(options.date.isoformat() if options.date else "")
+        self.date.setPlaceholderText("YYYY-MM-DD, if it has none")
+        self.skip = QCheckBox("Leave out bad rows")
+        self.skip.setChecked(options.skip_bad_rows)
+
+        self._form = QFormLayout(self)
+        self._form.setContentsMargins(0, 0, 8, 0)
+        self._form.setVerticalSpacing(3)
+        self._form.addRow(label("READ AS", "heading"))
+        self._form.addRow("Speed &unit", self.speed_unit)
+        self._form.addRow("Time &zone", self.zone)
+        self._form.addRow("Date &order", self.date_order)
+        self._form.addRow("First &day", self.date)
+        self._form.addRow("&Encoding", self.encoding)
+        self._form.addRow("", self.skip)
+        self._columns_heading = label("COLUMNS", "heading")
+        self._form.addRow(self._columns_heading)
+        for name, choice in self.columns.items():
+            self._form.addRow(_TITLES.get(name, name.replace("_", " ").capitalize()), choice)
+
+        for choice in (*self.columns.values(), self.speed_unit, self.date_order, self.encoding):
+            choice.currentIndexChanged.connect(self.changed)
+        self.zone.editTextChanged.connect(self.changed)
+        self.date.textChanged.connect(self.changed)
+        self.skip.toggled.connect(self.changed)
+
+    def options(self) -> LogOptions:
+        """Raises BadInput for a zone or a day that does not exist."""
+        try:
+            typed = self.date.text().strip()
+            date = datetime.date.fromisoformat(typed) if typed else None
+        except ValueError:
+            raise BadInput("the first day must be written like 2026-03-02") from None
+        chosen = {name: choice.chosen() for name, choice in self.columns.items()}
+        return LogOptions(
+            columns={name: theirs for name, theirs in chosen.items() if theirs is not None},
+            speed_unit=self.speed_unit.chosen(),
+            tz=self.zone.currentText().strip() or None,
+            date=date,
+            date_order=self.date_order.chosen(),
+            encoding=self.encoding.chosen(),
+            skip_bad_rows=self.skip.isChecked(),
+        )
+
+    def show_guesses(self, preview: Preview) -> None:
+        self.blockSignals(True)
+        if preview.header != self._header:
+            self._header = preview.header
+            for column in COLUMNS:
+                values = {} if column.required else {"": "None"}
+                values |= {name: name for name in preview.header if name}
+                self.columns[column.name].offer(values, self.columns[column.name].chosen())
+        for name, choice in self.columns.items():
+            choice.show_guess(preview.columns.get(name, "None"))
+        self.speed_unit.show_guess(preview.speed_unit)
+        self.date_order.show_guess(_DATE_ORDERS.get(preview.date_order or ""))
+        self.blockSignals(False)
+
+        table = preview.format is Format.TABLE
+        for each in (self._columns_heading, *self.columns.values()):
+            self._form.setRowVisible(each, table)
+        for each in (self.speed_unit, self.date_order, self.encoding):
+            self._form.setRowVisible(each, table)
+        self._form.setRowVisible(self.zone, table or preview.format is Format.GPX)
+        self._form.setRowVisible(self.date, table or preview.format is Format.NMEA)
