@@ -1,0 +1,1 @@
+"""A line straightened into corridors and lanes, and wrapped onto a sheet."""

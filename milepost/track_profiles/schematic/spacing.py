@@ -1,0 +1,96 @@
+"""Chainage stretched into drawing units, so that stops and turnouts have room to be read."""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import accumulate, pairwise
+from typing import NamedTuple
+
+from milepost.track_profiles.schematic.strands import Strand
+
+# A unit is a pixel at normal zoom.
+LANE = 30.0
+PLATFORM = 36.0
+_TYPICAL_HOP_M, _TYPICAL_HOP = 500.0, 112.0
+# A hop ten times as long is drawn two and a half times as wide.
+_EVENNESS = 0.4
+_LEAST_HOP = 96.0
+_LEAST_FLAT = 12.0
+
+
+class _Room(NamedTuple):
+    from_m: float
+    to_m: float
+    width: float
+
+
+def interpolate(value: float, known: Sequence[float], wanted: Sequence[float]) -> float:
+    """`known` rises. Quicker than numpy for a single value."""
+    i = bisect_right(known, value, 1, len(known) - 1)
+    low, high = known[i - 1], known[i]
+    share = (value - low) / (high - low) if high > low else 0.0
+    return wanted[i - 1] + share * (wanted[i] - wanted[i - 1])
+
+
+class Spacing:
+    """`stops_m` holds where each stop's platforms begin and end."""
+
+    def __init__(self, strands: list[Strand], stops_m: list[tuple[float, float]]) -> None:
+        ends_m = min(s.from_m for s in strands), max(s.to_m for s in strands)
+        middles_m = sorted((from_m + to_m) / 2 for from_m, to_m in stops_m)
+        anchors_m = sorted({*ends_m, *middles_m})
+        hops = (_hop(b - a, a in ends_m or b in ends_m) for a, b in pairwise(anchors_m))
+        anchors = list(accumulate(hops, initial=0.0))
+
+        rooms = [*_track_rooms(strands), *(_Room(*stop_m, PLATFORM) for stop_m in stops_m)]
+        rooms += [_Room(a, b, _LEAST_HOP) for a, b in pairwise(middles_m)]
+        ending: dict[float, list[_Room]] = defaultdict(list)
+        for room in rooms:
+            if room.from_m < room.to_m:
+                ending[room.to_m].append(room)
+        self._knots_m = sorted({*anchors_m, *(m for room in rooms for m in room[:2])})
+        self._knots = [interpolate(m, anchors_m, anchors) for m in self._knots_m]
+        self._widen(ending)
+        self.width = self._knots[-1]
+
+    def _widen(self, ending: dict[float, list[_Room]]) -> None:
+        """Left to right, each room that is too narrow is stretched evenly."""
+        index = {m: i for i, m in enumerate(self._knots_m)}
+        steps = [b - a for a, b in pairwise(self._knots)]
+        for to_m in sorted(ending):
+            for room in sorted(ending[to_m], reverse=True):
+                inside = slice(index[room.from_m], index[to_m])
+                if (lack := room.width - sum(steps[inside])) > 0:
+                    share = lack / len(steps[inside])
+                    steps[inside] = [step + share for step in steps[inside]]
+        self._knots = list(accumulate(steps, initial=0.0))
+
+    def x(self, chainage_m: float) -> float:
+        return interpolate(chainage_m, self._knots_m, self._knots)
+
+    def chainage_m(self, x: float) -> float:
+        return interpolate(x, self._knots, self._knots_m)
+
+
+def _hop(hop_m: float, at_end: bool) -> float:
+    share = hop_m / _TYPICAL_HOP_M
+    even: float = share**_EVENNESS
+    return _TYPICAL_HOP * (min(even, 2 * share) if at_end else even)
+
+
+def _track_rooms(strands: list[Strand]) -> Iterator[_Room]:
+    lanes: dict[int, list[Strand]] = defaultdict(list)
+    for strand in strands:
+        left, joined = strand.hosts
+        if strand.crossover and left and joined:
+            yield _Room(strand.from_m, strand.to_m, LANE * abs(left.lane - joined.lane))
+            continue
+        lanes[strand.lane].append(strand)
+        out, back = (LANE * abs(host.lane - strand.lane) if host else 0 for host in strand.hosts)
+        yield _Room(strand.from_m, strand.to_m, out + back + 2 * _LEAST_FLAT)
+        if strand.turnouts_m:
+            yield _Room(strand.from_m, strand.turnouts_m[0], out)
+            yield _Room(strand.turnouts_m[-1], strand.to_m, back)
+    for lane in lanes.values():
+        for before, after in pairwise(sorted(lane, key=lambda strand: strand.from_m)):
+            yield _Room(before.to_m, after.from_m, _LEAST_FLAT)

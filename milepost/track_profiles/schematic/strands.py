@@ -1,0 +1,125 @@
+"""A corridor's spans strung into strands, each in a lane on its true side."""
+
+from bisect import bisect_left
+from collections import defaultdict
+from dataclasses import dataclass, field
+from itertools import product
+from statistics import median
+
+from milepost.track_profiles.schematic.beside import Member
+from milepost.track_profiles.schematic.spans import Node
+
+_CROSSOVER_M = 250.0
+# Strands that end closer than this would look joined if they shared a lane.
+_CLEARANCE_M = 10.0
+
+Joint = tuple[Node, float]
+"""A node and its chainage. A loop brings one node into a corridor at two chainages."""
+
+
+def joints(member: Member) -> tuple[Joint, Joint]:
+    return (member.span.start, member.from_m), (member.span.end, member.to_m)
+
+
+@dataclass(eq=False)
+class Strand:
+    """Spans that follow on from one another, from left to right."""
+
+    members: list[Member]
+    lane: int = 0
+    """Counted downwards."""
+    crossover: bool = False
+    """If so it has no lane of its own, but runs between those of its hosts."""
+    hosts: tuple["Strand | None", "Strand | None"] = field(default=(None, None), repr=False)
+    """The strand that it leaves, and the one that it joins."""
+    turnouts_m: list[float] = field(default_factory=list)
+    """Where other strands leave or join it."""
+
+    @property
+    def from_m(self) -> float:
+        return self.members[0].from_m
+
+    @property
+    def to_m(self) -> float:
+        return self.members[-1].to_m
+
+    @property
+    def ends(self) -> tuple[Joint, Joint]:
+        return joints(self.members[0])[0], joints(self.members[-1])[1]
+
+    def member_at(self, chainage_m: float) -> Member:
+        last = len(self.members) - 1
+        return self.members[bisect_left(self.members, chainage_m, 0, last, key=lambda m: m.to_m)]
+
+    def overlaps(self, other: "Strand") -> bool:
+        return self.from_m < other.to_m + _CLEARANCE_M and other.from_m < self.to_m + _CLEARANCE_M
+
+
+def string(members: list[Member]) -> list[Strand]:
+    """Longest first."""
+    strands = sorted(_chains(members), key=lambda strand: strand.from_m - strand.to_m)
+    _find_hosts(strands)
+    _give_lanes([strand for strand in strands if not strand.crossover])
+    return strands
+
+
+def _chains(members: list[Member]) -> list[Strand]:
+    """At each turnout the straight way carries on, and the other starts a strand."""
+    arriving: dict[Joint, list[Member]] = defaultdict(list)
+    leaving: dict[Joint, list[Member]] = defaultdict(list)
+    for member in members:
+        start, end = joints(member)
+        leaving[start].append(member)
+        arriving[end].append(member)
+    following: dict[Member, Member] = {}
+    followers: set[Member] = set()
+    for joint, ending in arriving.items():
+        pairs = [(a, b) for a, b in product(ending, leaving[joint]) if b.span in a.span.onward]
+        for before, after in sorted(pairs, key=lambda pair: pair[0].span.bend(pair[1].span)):
+            if before not in following and after not in followers:
+                following[before] = after
+                followers.add(after)
+    chains = [[member] for member in members if member not in followers]
+    for chain in chains:
+        while chain[-1] in following:
+            chain.append(following[chain[-1]])
+    return [Strand(chain) for chain in chains]
+
+
+def _find_hosts(strands: list[Strand]) -> None:
+    owners: dict[Joint, Strand] = {}
+    for strand in strands:
+        for member in strand.members[1:]:
+            owners.setdefault(joints(member)[0], strand)
+    for strand in strands:
+        first, last = (owners.setdefault(joint, strand) for joint in strand.ends)
+        strand.hosts = (None if first is strand else first, None if last is strand else last)
+        for host, (_, chainage_m) in zip(strand.hosts, strand.ends, strict=True):
+            if host:
+                host.turnouts_m.append(chainage_m)
+    for strand in strands:
+        strand.turnouts_m.sort()
+        left, joined = strand.hosts
+        if left and joined and left is not joined and not strand.turnouts_m:
+            strand.crossover = strand.to_m - strand.from_m < _CROSSOVER_M
+
+
+def _give_lanes(strands: list[Strand]) -> None:
+    downwards: list[Strand] = []
+    for strand in strands:
+        near = [i for i, other in enumerate(downwards) if other.overlaps(strand)]
+        below = [i for i in near if _lies_left(strand, downwards[i])]
+        downwards.insert(below[0] if below else near[-1] + 1 if near else 0, strand)
+
+    main = downwards.index(strands[0])
+    for step, outwards in ((1, downwards[main:]), (-1, downwards[main::-1])):
+        for i, strand in enumerate(outwards[1:], 1):
+            inner = (abs(other.lane) for other in outwards[:i] if other.overlaps(strand))
+            strand.lane = step * (max(inner, default=0) + 1)
+
+
+def _lies_left(strand: Strand, other: Strand) -> bool:
+    """Judged where the two run abreast, as the space between tracks varies along a line."""
+    from_m, to_m = max(strand.from_m, other.from_m), min(strand.to_m, other.to_m)
+    samples_m = (from_m + (to_m - from_m) * share for share in (0.1, 0.3, 0.5, 0.7, 0.9))
+    return median(strand.member_at(m).left_m - other.member_at(m).left_m for m in samples_m) > 0

@@ -1,0 +1,1 @@
+"""The schematic: a sheet of corridors, drawn in layers."""

@@ -1,0 +1,1 @@
+"""Each layer is a function that draws on a `Canvas`; `scene` lists them."""

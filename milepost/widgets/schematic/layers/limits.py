@@ -1,0 +1,87 @@
+"""Temporary restrictions, always, and every other limit on request."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import UTC, datetime
+from itertools import pairwise
+
+from milepost.track_profiles.limits import Limits
+from milepost.track_profiles.profile import Stretch
+from milepost.track_profiles.schematic.strip import Point, Strip
+from milepost.track_profiles.track import BACKWARD, FORWARD, Leg, Place
+from milepost.units import kmh
+from milepost.widgets.schematic.canvas import Canvas, Rank, around, middle
+from milepost.widgets.schematic.sprites import Text
+
+_LEAST_RESTRICTION_PX = 10
+_LEAST_FIGURE_PX = 13
+_DAY_S = 86_400
+
+
+def draw_restrictions(canvas: Canvas) -> None:
+    for stretch in canvas.model.limits.restrictions:
+        if stretch.track not in canvas.tracks:
+            continue
+        text = Text(restriction_text(stretch, canvas.model.snapshot.time_s), canvas.theme.blue)
+        for strip, points in canvas.sheet.trace(stretch.track, stretch.from_m, stretch.to_m):
+            x, y = middle(points)
+            if points[-1][0] - points[0][0] < _LEAST_RESTRICTION_PX:
+                points = [(x + side * _LEAST_RESTRICTION_PX / 2, y) for side in (-1, 1)]
+            side = strip.outwards(y)
+            canvas.stroke([(a, b + side * 5) for a, b in points], canvas.theme.blue, 3)
+            canvas.label(Rank.RESTRICTION, text, around(x, y + side * 17))
+
+
+def restriction_text(stretch: Stretch, now_s: float) -> str:
+    if stretch.valid_to_s is None:
+        return f"{kmh(stretch.limit_mps)} until further notice"
+    end = datetime.fromtimestamp(stretch.valid_to_s, UTC)
+    day = "" if stretch.valid_to_s - now_s < _DAY_S else f"{end.day} {end:%b} "
+    return f"{kmh(stretch.limit_mps)} until {day}{end:%H:%M}"
+
+
+def draw_limits(canvas: Canvas) -> None:
+    if not canvas.shown.limits:
+        return
+    runs: dict[tuple[Strip, float, str], list[list[float]]] = defaultdict(list)
+    for track in canvas.tracks:
+        for from_m, to_m, words in _steps(canvas.model.limits, track):
+            for strip, points in canvas.sheet.trace(track, from_m, to_m):
+                runs[strip, middle(points)[1], words].append([points[0][0], points[-1][0]])
+    for (strip, y, words), extents in runs.items():
+        side = strip.outwards(y)
+        for left, right in _joined(extents):
+            if right - left >= _LEAST_FIGURE_PX:
+                centres: list[Point] = [
+                    (left + (right - left) * share, y + side * 10) for share in (0.5, 0.2, 0.8)
+                ]
+                canvas.label(Rank.NOTE, Text(words, canvas.theme.muted, 9), centres)
+            for x in (round(left) + 0.5, round(right) + 0.5):
+                canvas.stroke([(x, y), (x, y + side * 7)], canvas.theme.track, 1)
+
+
+def _steps(limits: Limits, track_id: str) -> Iterator[tuple[float, float, str]]:
+    """By offset. Where a track is run both ways with different limits, both are given."""
+    track = limits.network.tracks[track_id]
+    ways = (track.running_direction,) if track.running_direction else (FORWARD, BACKWARD)
+    edges_m = {
+        round(track.run_m(run_m, way), 3)
+        for way in ways
+        for step in limits.steps(Leg(track_id, way))
+        for run_m in step[:2]
+    }
+    for from_m, to_m in pairwise(sorted(edges_m)):
+        found = (limits.at(Place(track_id, (from_m + to_m) / 2, way)) for way in ways)
+        figures = dict.fromkeys("–" if each is None else str(kmh(each)) for each in found)
+        yield from_m, to_m, "/".join(figures)
+
+
+def _joined(extents: list[list[float]]) -> list[list[float]]:
+    """One limit runs on from track to track."""
+    joined: list[list[float]] = []
+    for left, right in sorted(extents):
+        if joined and left <= joined[-1][1] + 1:
+            joined[-1][1] = max(joined[-1][1], right)
+        else:
+            joined.append([left, right])
+    return joined

@@ -1,0 +1,65 @@
+"""What is out of sight but must not be missed: alarms scrolled away, and vehicles off track."""
+
+from functools import partial
+
+from milepost.app.snapshot import VehicleView
+from milepost.widgets.schematic import looks
+from milepost.widgets.schematic.canvas import Canvas, Labels, Rank
+from milepost.widgets.schematic.sprites import TAG_PX, Button
+from milepost.widgets.theme import SYMBOLS
+
+_MOST_AT_AN_EDGE = 4
+_GAP_PX = 4
+
+
+def draw_markers(canvas: Canvas) -> None:
+    window = canvas.window
+    above, below, elsewhere, off_track = [], [], [], []
+    for vehicle, spot in canvas.spots:
+        if vehicle.location.place is None:
+            off_track.append(vehicle)
+        elif vehicle.alarms and looks.urgency(vehicle):
+            if spot is None:
+                elsewhere.append(vehicle)
+            elif spot.y_px < window.top() + TAG_PX / 4:
+                above.append(vehicle)
+            elif spot.y_px > window.bottom() - TAG_PX / 4:
+                below.append(vehicle)
+
+    lower = [*_count(canvas, off_track, "off track"), *_named(canvas, below, "↓")]
+    lower += _named(canvas, elsewhere, "· other route")
+    for buttons, y in (
+        (_named(canvas, above, "↑"), window.top() + TAG_PX / 2),
+        (lower, window.bottom() - TAG_PX / 2),
+    ):
+        canvas.jobs.append((Rank.MARKER, partial(_line_up, buttons, window.right(), y)))
+
+
+def _named(canvas: Canvas, vehicles: list[VehicleView], where: str) -> list[tuple[Button, str]]:
+    vehicles = sorted(vehicles, key=lambda vehicle: -looks.urgency(vehicle))
+    named, rest = vehicles[:_MOST_AT_AN_EDGE], vehicles[_MOST_AT_AN_EDGE:]
+    buttons = [(_button(canvas, each, f"{each.id} {where}"), each.id) for each in named]
+    return buttons + _count(canvas, rest, f"more {where}")
+
+
+def _count(canvas: Canvas, vehicles: list[VehicleView], words: str) -> list[tuple[Button, str]]:
+    """Each click selects the next of them."""
+    if not vehicles:
+        return []
+    ids, selected = [vehicle.id for vehicle in vehicles], canvas.model.selection.vehicle
+    following = ids[(ids.index(selected) + 1) % len(ids)] if selected in ids else ids[0]
+    return [(_button(canvas, max(vehicles, key=looks.urgency), f"{len(ids)} {words}"), following)]
+
+
+def _button(canvas: Canvas, vehicle: VehicleView, words: str) -> Button:
+    theme = canvas.theme
+    if priority := looks.urgency(vehicle):
+        return Button(f"{SYMBOLS[priority]} {words}", theme.colour_of(priority), theme.panel, True)
+    return Button(words, theme.muted, theme.panel, hollow=True)
+
+
+def _line_up(buttons: list[tuple[Button, str]], right_px: float, y: float, labels: Labels) -> None:
+    for button, vehicle in buttons:
+        width = labels.size(button)[0]
+        labels.put(button, [(right_px - _GAP_PX - width / 2, y)], vehicle)
+        right_px -= width + _GAP_PX

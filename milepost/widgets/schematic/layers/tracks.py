@@ -1,0 +1,49 @@
+"""Rails and buffer stops, and the numbers and titles of corridors."""
+
+from milepost.track_profiles.schematic.sheet import MARGIN_PX, TITLE_PX
+from milepost.track_profiles.schematic.strip import Strip
+from milepost.widgets.schematic.canvas import Canvas, Rank
+from milepost.widgets.schematic.sprites import Text
+
+_CARRY_ON_PX = 16
+
+
+def rail_px(canvas: Canvas) -> int:
+    return 3 if canvas.sheet.zoom > 0.6 else 2
+
+
+def draw_tracks(canvas: Canvas) -> None:
+    colour, width_px = canvas.theme.track, rail_px(canvas)
+    for strip in canvas.strips:
+        for strand in strip.strands:
+            if points := strip.trace(strand, strip.from_x, strip.to_x):
+                canvas.stroke(points, colour, width_px)
+                # Dashes say that the track goes on in the row above or below.
+                for (x, y), heading, end_m in (
+                    (points[0], -1, strand.from_m),
+                    (points[-1], 1, strand.to_m),
+                ):
+                    if not strip.holds(strip.corridor.spacing.x(end_m)):
+                        tail = [(x + heading * 4, y), (x + heading * (4 + _CARRY_ON_PX), y)]
+                        canvas.stroke(tail, canvas.theme.platform, width_px, dashed=True)
+        for end, x, y in strip.exits():
+            if end.onto is None:
+                half_px = strip.lane_px / 5
+                canvas.stroke([(x, y - half_px), (x, y + half_px)], colour, width_px)
+
+
+def draw_titles(canvas: Canvas) -> None:
+    for strip in canvas.strips:
+        number = canvas.sheet.layout.numbers[strip.corridor]
+        left_px = strip.left_px - MARGIN_PX + 6
+        if strip.from_x == 0:
+            room_px = int(strip.right_px + MARGIN_PX - 8 - left_px)
+            title = Text(f"{number}  {strip.corridor.title}", canvas.theme.text, 12, True, room_px)
+            canvas.label_from(Rank.NAME, title, [(left_px, strip.top_px + TITLE_PX / 2)], 1)
+        else:
+            again = Text(str(number), canvas.theme.muted, 12, bold=True)
+            canvas.label_from(Rank.NAME, again, [(left_px, _middle_px(strip))], 1)
+
+
+def _middle_px(strip: Strip) -> float:
+    return (strip.first_lane_px + strip.last_lane_px) / 2

@@ -1,0 +1,111 @@
+"""Vehicles as tags with a caption, or as small arrows where they crowd."""
+
+from functools import partial
+
+from PySide6.QtCore import QRectF
+
+from milepost.app.snapshot import VehicleView
+from milepost.track_profiles.schematic.sheet import Spot
+from milepost.widgets.schematic import looks
+from milepost.widgets.schematic.canvas import Canvas, Labels, Rank
+from milepost.widgets.schematic.layers.gaps import drawn_gaps
+from milepost.widgets.schematic.sprites import ARROW_PX, TAG_PX, Arrow, Tag
+
+_BESIDE_PX = (TAG_PX + ARROW_PX) / 2 + 1
+
+
+def draw_vehicles(canvas: Canvas) -> None:
+    selected = canvas.model.selection.vehicle
+    leaders = {gap.ahead for _, gap, _ in drawn_gaps(canvas)}
+    top, bottom = canvas.window.top() - TAG_PX, canvas.window.bottom() + TAG_PX
+    notable: list[tuple[VehicleView, Spot]] = []
+    others: list[tuple[VehicleView, Spot]] = []
+    for vehicle, spot in canvas.spots:
+        if spot and top < spot.y_px < bottom:
+            stands_out = (
+                vehicle.id == selected
+                or vehicle.id in leaders
+                or (vehicle.alarms and looks.urgency(vehicle))
+            )
+            (notable if stands_out else others).append((vehicle, spot))
+    notable.sort(key=lambda each: (-looks.urgency(each[0]), each[0].id != selected))
+
+    drawing = _Drawing(canvas, leaders)
+    canvas.jobs += [
+        (Rank.ALARMED_TAG, partial(drawing.put_notable, notable)),
+        (Rank.ALARMED_NOTE, drawing.put_captions),
+        (Rank.TAG, partial(drawing.put_others, others)),
+        (Rank.SPEED, drawing.put_captions),
+    ]
+
+
+class _Drawing:
+    def __init__(self, canvas: Canvas, leaders: set[str]) -> None:
+        self._theme, self._selected = canvas.theme, canvas.model.selection.vehicle
+        self._leaders = leaders
+        self._uncaptioned: list[tuple[VehicleView, Spot, QRectF]] = []
+
+    def put_notable(self, vehicles: list[tuple[VehicleView, Spot]], labels: Labels) -> None:
+        """These keep their tags, even if that means standing beside the track."""
+        for vehicle, spot in vehicles:
+            if not self._put_tag(labels, vehicle, spot, (0, 1, -1, 2)):
+                self._put_arrow(labels, vehicle, spot)
+
+    def put_others(self, vehicles: list[tuple[VehicleView, Spot]], labels: Labels) -> None:
+        """Vehicles within an arrow's width of one another share an arrow."""
+        cells: dict[tuple[int, int], list[tuple[VehicleView, Spot]]] = {}
+        for each in vehicles:
+            cell = int(each[1].x_px // ARROW_PX), round(each[1].y_px)
+            cells.setdefault(cell, []).append(each)
+        crowded = []
+        for (column, y), here in cells.items():
+            vehicle, spot = here[0]
+            near = sum((column + step, y) in cells for step in (-4, -3, -2, -1, 1, 2, 3, 4))
+            roomy = near < 2 and spot.strip.lane_px >= TAG_PX
+            crowded += here[1:2] if roomy and self._put_tag(labels, vehicle, spot) else here[:1]
+        for vehicle, spot in crowded:
+            self._put_arrow(labels, vehicle, spot)
+
+    def put_captions(self, labels: Labels) -> None:
+        for vehicle, spot, tag in self._uncaptioned:
+            if caption := looks.caption(vehicle, self._theme):
+                x, y = tag.center().x(), tag.center().y()
+                rise = spot.strip.outwards(spot.y_px) * (tag.height() / 2 + 7)
+                behind = -spot.heading * max(labels.size(caption)[0] - tag.width(), 0) / 2
+                centres = [(x, y + rise), (x + behind, y + rise)]
+                if vehicle.alarms:
+                    centres += [(x - 2 * behind, y + rise), (x, y - rise), (x, y + 2 * rise)]
+                labels.put(caption, centres, vehicle.id)
+        self._uncaptioned.clear()
+
+    def _put_tag(
+        self, labels: Labels, vehicle: VehicleView, spot: Spot, tiers: tuple[int, ...] = (0,)
+    ) -> bool:
+        """A tag slides to make room, but always covers its place, so that order is kept."""
+        ring = self._theme.blue if vehicle.id == self._selected else None
+        tag = Tag(looks.name(vehicle), *self._look(vehicle, spot), ring)
+        width, height = labels.size(tag)
+        shares = [-0.5, -0.25, 0.0, 0.25, 0.5] if tag.heading else [0.0, -0.5, 0.5]
+        if vehicle.id in self._leaders and not vehicle.alarms:
+            # Clear of the gap that is drawn behind it.
+            shares = [0.5, 0.25, 0.0, -0.5]
+        rise = spot.strip.outwards(spot.y_px) * (height + 4)
+        centres = (
+            (spot.x_px + spot.heading * share * width, spot.y_px + tier * rise)
+            for tier in tiers
+            for share in shares
+        )
+        if rect := labels.put(tag, centres, vehicle.id):
+            self._uncaptioned.append((vehicle, spot, rect))
+        return rect is not None
+
+    def _put_arrow(self, labels: Labels, vehicle: VehicleView, spot: Spot) -> None:
+        x, y = spot.x_px, spot.y_px
+        rise = spot.strip.outwards(y) * _BESIDE_PX
+        half = ARROW_PX / 2
+        centres = ((x, y), (x + half, y), (x - half, y), (x, y - rise), (x, y + rise))
+        labels.put(Arrow(*self._look(vehicle, spot)), centres, vehicle.id)
+
+    def _look(self, vehicle: VehicleView, spot: Spot) -> tuple[int, str, str, bool]:
+        heading = spot.heading if vehicle.location.direction_known else 0
+        return heading, looks.colour(vehicle, self._theme), self._theme.panel, vehicle.stale

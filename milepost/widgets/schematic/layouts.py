@@ -1,0 +1,52 @@
+"""Layouts of one line, made off the GUI thread where that takes long enough to notice."""
+
+from concurrent.futures import Future, ThreadPoolExecutor
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from milepost.track_profiles.line import Line
+from milepost.track_profiles.schematic.layout import Layout
+
+_QUICK_TRACKS = 600
+_POLL_MS = 30
+
+
+class Layouts(QObject):
+    changed = Signal()
+
+    def __init__(self, line: Line, parent: QObject) -> None:
+        super().__init__(parent)
+        self._line = line
+        self._made: dict[str | None, Future[Layout]] = {}
+        self.route: str | None = None
+        # Polled, as a signal from the thread could outlive the view.
+        self._poll = QTimer(self, interval=_POLL_MS)
+        self._poll.timeout.connect(self._look)
+
+    @property
+    def current(self) -> Layout | None:
+        """None while it is being made, or if it could not be."""
+        future = self._made[self.route]
+        return future.result() if future.done() and not future.exception() else None
+
+    @property
+    def excuse(self) -> str:
+        future = self._made[self.route]
+        if future.done():
+            return f"This line cannot be laid out ({future.exception()}). The map still shows it."
+        return f"Laying out {self._line.network.length_m / 1000:,.0f} km of track…"
+
+    def choose(self, route: str | None) -> None:
+        self.route = route
+        if route not in self._made:
+            worker = ThreadPoolExecutor(1, "schematic")
+            self._made[route] = worker.submit(Layout, self._line, route)
+            worker.shutdown(wait=len(self._line.network.tracks) <= _QUICK_TRACKS)
+        if not self._made[route].done():
+            self._poll.start()
+        self.changed.emit()
+
+    def _look(self) -> None:
+        if self._made[self.route].done():
+            self._poll.stop()
+            self.changed.emit()

@@ -1,0 +1,76 @@
+"""The layers in order, and the cache of those that change only with the view."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QColor, QPainter, QPixmap
+
+from milepost.track_profiles.schematic.sheet import Sheet
+from milepost.widgets import theme
+from milepost.widgets.desk_model import DeskModel
+from milepost.widgets.schematic.canvas import Canvas, Job, Labels, Placed, Rank, Shown
+from milepost.widgets.schematic.layers.gaps import draw_gaps
+from milepost.widgets.schematic.layers.limits import draw_limits, draw_restrictions
+from milepost.widgets.schematic.layers.links import draw_links
+from milepost.widgets.schematic.layers.markers import draw_markers
+from milepost.widgets.schematic.layers.stops import draw_platforms, draw_stop_names
+from milepost.widgets.schematic.layers.structures import (
+    draw_crossings,
+    draw_tunnel_grounds,
+    draw_tunnel_rails,
+)
+from milepost.widgets.schematic.layers.tracks import draw_titles, draw_tracks
+from milepost.widgets.schematic.layers.vehicles import draw_vehicles
+
+Layer = Callable[[Canvas], None]
+
+# From the bottom up. A static layer may depend on the line and the limits, and on nothing live.
+_STATIC: tuple[Layer, ...] = (
+    draw_tunnel_grounds,
+    draw_platforms,
+    draw_links,
+    draw_tracks,
+    draw_tunnel_rails,
+    draw_crossings,
+    draw_limits,
+    draw_restrictions,
+    draw_titles,
+    draw_stop_names,
+)
+_LIVE: tuple[Layer, ...] = (draw_gaps, draw_vehicles, draw_markers)
+
+
+class Scene:
+    def __init__(self, model: DeskModel) -> None:
+        self._model = model
+        self._drawn_for: object = None
+        self._backdrop = QPixmap()
+        self._static_jobs: list[tuple[Rank, Job]] = []
+
+    def paint(self, painter: QPainter, sheet: Sheet, window: QRectF, shown: Shown) -> list[Placed]:
+        """Returns the labels that found room."""
+        ratio = painter.device().devicePixelRatioF()
+
+        def draw(layers: tuple[Layer, ...], on: QPainter) -> list[tuple[Rank, Job]]:
+            on.setRenderHint(QPainter.RenderHint.Antialiasing)
+            on.translate(0, -window.top())
+            canvas = Canvas(on, self._model, sheet, window, shown)
+            for layer in layers:
+                layer(canvas)
+            return canvas.jobs
+
+        wanted = (sheet, window, shown, ratio, theme.current(), self._model.limits)
+        if wanted != self._drawn_for:
+            self._drawn_for = wanted
+            self._backdrop = QPixmap((window.size() * ratio).toSize())
+            self._backdrop.setDevicePixelRatio(ratio)
+            self._backdrop.fill(QColor(theme.current().panel))
+            with QPainter(self._backdrop) as backdrop:
+                self._static_jobs = draw(_STATIC, backdrop)
+
+        painter.drawPixmap(0, 0, self._backdrop)
+        labels = Labels(window, ratio)
+        for _, job in sorted(self._static_jobs + draw(_LIVE, painter), key=lambda each: each[0]):
+            job(labels)
+        labels.paint(painter)
+        return labels.placed
