@@ -109,7 +109,7 @@ def _modes(kind: str, fields: Any) -> str:
 
 def _is_valid(kind: str, fields: Any) -> bool:
     if kind == "GGA":
-        return bool(fields.gps_qual != 0)
+        return isinstance(fields.gps_qual, int) and fields.gps_qual > 0
     if kind == "GNS":
         return bool(_modes(kind, fields).strip("N"))
     return fields.status != "V" and _modes(kind, fields) != "N"

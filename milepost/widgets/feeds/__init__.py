@@ -1,0 +1,1 @@
+"""The state of live feeds, and adding and removing them."""

@@ -1,0 +1,70 @@
+"""The feeds of a live desk. It is not modal: alarms must stay within reach."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import (
+    QDialog,
+    QHBoxLayout,
+    QPushButton,
+    QStackedWidget,
+    QVBoxLayout,
+    QWidget,
+)
+
+from milepost.widgets.desk_model import DeskModel
+from milepost.widgets.feeds.add_feed import AddFeed
+from milepost.widgets.feeds.control import FeedControl
+from milepost.widgets.feeds.feed_table import FeedTable
+from milepost.widgets.panel import label
+
+
+class FeedsDialog(QDialog):
+    def __init__(
+        self, model: DeskModel, control: FeedControl, parent: QWidget | None = None
+    ) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Feeds")
+        self.resize(960, 520)
+        self._control = control
+        self.table = FeedTable(model)
+        self.empty = label("No feeds yet. Choose a kind below, fill it in and add it.", "muted")
+        self.empty.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self._list = QStackedWidget()
+        self._list.addWidget(self.empty)
+        self._list.addWidget(self.table)
+        self.remove = QPushButton("&Remove", autoDefault=False)
+        self.adding = AddFeed(control)
+
+        title = QHBoxLayout()
+        title.addWidget(label("FEEDS", "heading"), 1)
+        title.addWidget(self.remove)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(16, 12, 16, 16)
+        column.addLayout(title)
+        column.addWidget(self._list, 1)
+        column.addWidget(label("ADD A FEED", "heading"))
+        column.addWidget(self.adding)
+
+        self.remove.clicked.connect(self._remove)
+        self.table.itemSelectionChanged.connect(self._offer_removal)
+        model.updated.connect(self._refresh)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        if self.isVisible():
+            self.table.refresh()
+            self._list.setCurrentWidget(self.table if self.table.rowCount() else self.empty)
+            self._offer_removal()
+
+    def _offer_removal(self) -> None:
+        chosen = self.table.selected is not None
+        self.remove.setEnabled(chosen)
+        self.remove.setToolTip("Stop this feed" if chosen else "Select a feed to remove it")
+
+    def _remove(self) -> None:
+        if (name := self.table.selected) is not None:
+            self.table.clearSelection()
+            self._control.remove_feed(name)
