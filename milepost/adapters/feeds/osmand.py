@@ -80,7 +80,9 @@ class _Exchange(BaseHTTPRequestHandler):
         if int(length) > MAX_BODY_BYTES:
             reason = f"a body may have {MAX_BODY_BYTES:,} bytes at most"
             raise _Refused(HTTPStatus.REQUEST_ENTITY_TOO_LARGE, reason)
-        if len(body := self.rfile.read(int(length))) < int(length):
+        body = self.rfile.read(int(length))
+        # A request line that breaks off, perhaps within a number, passes for HTTP/0.9.
+        if len(body) < int(length) or self.request_version == "HTTP/0.9":
             raise ValueError("the request is cut short")
         return body
 

@@ -23,7 +23,7 @@ class Token:
         secret = url.secret(url.text("token"))
         self.required = bool(url.values("token"))
         if not self.required and not endpoint.is_loopback:
-            raise url.fault("listening beyond this computer needs a token: add token=env:VARIABLE")
+            raise url.fault("listening beyond this computer needs a token (the option token)")
         if self.required and not re.fullmatch(r"[\w.~-]{8,200}", secret, re.ASCII):
             raise url.fault("a token is 8 to 200 letters, digits or any of . _ ~ -")
         self._secret = secret.encode()
