@@ -7,7 +7,7 @@ from pathlib import Path
 
 from milepost.adapters.logs.formats import Format, format_of, log_sources
 from milepost.adapters.logs.options import LogOptions
-from milepost.adapters.logs.reading import SourceReader, with_some_fix
+from milepost.adapters.logs.reading import read_source, with_some_fix
 from milepost.adapters.logs.table_log import TableLog
 from milepost.adapters.tables.sources import Source
 from milepost.app.messages import Fix, Unreadable
@@ -54,12 +54,12 @@ def _watched(
     """Reads as `read_log` does, noting what it sees of the first file."""
     for source in sources:
         preview.format = preview.format or format_of(source)
-        reader = SourceReader(source, options, preview.notices.append, progress)
+        log = read_source(source, options, preview.notices.append, progress)
         try:
-            yield from reader.read(one_of_many=len(sources) > 1)
+            yield from log
         finally:
-            if isinstance(reader.log, TableLog) and not preview.header:
-                _note_guesses(reader.log, preview)
+            if isinstance(log, TableLog) and not preview.header:
+                _note_guesses(log, preview)
 
 
 def _note_guesses(log: TableLog, preview: Preview) -> None:

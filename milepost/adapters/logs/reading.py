@@ -5,7 +5,6 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
-from milepost.adapters.logs.fix_values import left_out
 from milepost.adapters.logs.formats import Format, format_of, log_sources
 from milepost.adapters.logs.gpx_log import read_gpx
 from milepost.adapters.logs.nmea_log import read_nmea
@@ -36,7 +35,7 @@ def read_log(
         items = (
             item
             for source, share in zip(sources, shares, strict=True)
-            for item in SourceReader(source, options, notify, share).read(len(sources) > 1)
+            for item in read_source(source, options, notify, share)
         )
         yield from with_some_fix(items, path, notify)
     progress(1.0)
@@ -56,30 +55,10 @@ def split_progress(progress: Progress, sizes: Sequence[float]) -> Iterator[Progr
         start += size
 
 
-class SourceReader:
-    """One file of a log."""
-
-    def __init__(
-        self, source: Source, options: LogOptions, notify: Notify, progress: Progress
-    ) -> None:
-        self._source, self._options = source, options
-        self._notify, self._progress = notify, progress
-        self.log: Iterable[Fix | Unreadable] = ()
-
-    def read(self, one_of_many: bool) -> Iterator[Fix | Unreadable]:
-        """Where bad rows are skipped, so are the end of a cut file and a bad file among many."""
-        item = None
-        try:
-            self.log = _READERS[format_of(self._source)](
-                self._source, self._options, self._notify, self._progress
-            )
-            for item in self.log:
-                yield item
-        except BadInput as fault:
-            if not self._options.skip_bad_rows or (item is None and not one_of_many):
-                raise
-            self._notify(f"Left out the rest of {fault}.")
-            yield left_out(fault, self._source, 0.0)
+def read_source(
+    source: Source, options: LogOptions, notify: Notify, progress: Progress
+) -> Iterable[Fix | Unreadable]:
+    return _READERS[format_of(source)](source, options, notify, progress)
 
 
 def with_some_fix(

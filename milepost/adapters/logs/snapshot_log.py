@@ -1,6 +1,6 @@
 """Fixes from a saved GTFS-Realtime snapshot."""
 
-from milepost.adapters.logs.fix_values import short_name
+from milepost.adapters.logs.fix_values import left_out, short_name
 from milepost.adapters.logs.options import LogOptions
 from milepost.adapters.tables.sources import Source
 from milepost.app.messages import Fix, Unreadable
@@ -18,4 +18,6 @@ def read_snapshot(
     try:
         return decode_snapshot(snapshot, short_name(source))
     except BadInput as fault:
+        if options.skip_bad_rows:
+            return [left_out(fault, source, 0.0)]
         raise BadInput(fault.cause, source) from None

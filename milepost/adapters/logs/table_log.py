@@ -109,6 +109,8 @@ class TableLog:
         if heading and -180 <= heading < 0:
             heading = None if heading == _UNKNOWN else heading + 360
         try:
+            if not vehicle:
+                raise ValueError(f"{self.table.names()['vehicle']} is empty")
             if satellites is not None and not 0 <= satellites < 1000:
                 raise ValueError("the number of satellites must lie between 0 and 999")
             return Fix(

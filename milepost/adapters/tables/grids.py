@@ -1,6 +1,7 @@
 """Rows of cells from CSV, a workbook or JSON Lines, before any meaning is given to them."""
 
 import csv
+import json
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, islice
@@ -41,7 +42,7 @@ def header_rank(cells: Sequence[str], score: Score) -> tuple[int, int]:
 def delimited(lines: Iterator[str], source: Source, score: Score) -> Grid:
     top = list(islice(lines, MAX_TITLE_ROWS))
     if any("\0" in line for line in top[:3]):
-        raise BadInput("is not a table: it holds binary data", source)
+        raise BadInput("is not a table: it holds binary data (zero bytes)", source)
     best, start, separator, header = (0, 0), 0, ",", []
     for mark in _SEPARATORS:
         # Spaces part the words of any title, so they are the last resort.
@@ -71,6 +72,8 @@ def _split(lines: Iterable[str], separator: str, skipped: int, source: Source) -
         for cells in reader:
             if ended:
                 raise BadInput("a quotation mark is never closed", source, row)
+            if len(cells) > MAX_COLUMNS:
+                raise BadInput(f"has more than the limit of {MAX_COLUMNS:,} columns", source, row)
             if 1 < len(cells) < width and not line.endswith(("\n", "\r")):
                 yield row, BadInput("the file is cut short in this row", source, row)
             elif cells:
@@ -91,9 +94,10 @@ def json_lines(lines: Iterable[str], source: Source) -> Grid:
             if line.isspace() or line.startswith(("#", "//")):
                 continue
             try:
-                record = _flat(msgspec.json.decode(line, type=dict))
+                record = _flat(_json_object(line))
             except (ValueError, RecursionError) as error:
-                yield row, BadInput(f"is not one JSON object on a line: {error}", source, row)
+                detail = error.msg if isinstance(error, json.JSONDecodeError) else error
+                yield row, BadInput(f"is not one JSON object on a line: {detail}", source, row)
                 continue
             if not known.issuperset(record):
                 header.extend(key for key in record if key not in known)
@@ -103,6 +107,17 @@ def json_lines(lines: Iterable[str], source: Source) -> Grid:
             yield row, [record.get(key, "") for key in header]
 
     return Grid(header, rows())
+
+
+def _json_object(line: str) -> dict[str, Any]:
+    try:
+        record = msgspec.json.decode(line)
+    except ValueError:
+        record = json.loads(line)  # Slower, but it takes the NaN that Python programs write.
+        msgspec.json.encode(record)  # It also takes half characters, which this refuses.
+    if not isinstance(record, dict):
+        raise ValueError("it has no keys")
+    return record
 
 
 def _flat(record: dict[str, Any], prefix: str = "") -> dict[str, str]:

@@ -29,6 +29,8 @@ class LocalClock:
         self.can_repeat = zone.utcoffset(None) is None
         self._previous: dict[object, _Previous] = {}
         self._latest_s = 0.0
+        self._latest_series: object = None
+        self._interleaved = False
 
     def instant(self, wall: datetime) -> float | Repeated:
         if self._zone is UTC:
@@ -42,10 +44,13 @@ class LocalClock:
     def in_order(self, time: float | Repeated, series: object, cells: list[str]) -> float:
         """Picks the instant that keeps the rows of one series, such as a vehicle, in order."""
         previous, backwards = self._previous.get(series), False
+        if previous and series != self._latest_series:
+            self._interleaved = True
         if isinstance(time, Repeated):
             self._notify("the clocks go back; the order of the rows tells the two hours apart.")
             if previous is None:
-                second = abs(time.second_s - self._latest_s) <= _LATE_S
+                # Where the series take turns, a newcomer joins at the time that they have reached.
+                second = self._interleaved and abs(time.second_s - self._latest_s) <= _LATE_S
             elif backwards := previous.backwards or _is_after(previous.time_s, time):
                 second = time.second_s <= previous.time_s + _LATE_S
             elif time.first_s == previous.time_s:
@@ -57,7 +62,7 @@ class LocalClock:
             self._previous.clear()
         step_s = time - previous.time_s if previous else time
         self._previous[series] = _Previous(time, cells, step_s, backwards)
-        self._latest_s = time
+        self._latest_s, self._latest_series = time, series
         return time
 
 

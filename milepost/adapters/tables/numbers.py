@@ -72,7 +72,7 @@ def degrees(cell: str) -> float | None:
     """Also `50,95`, `50.95° N` and `50°57'23"N`."""
     if (value := _plain(cell)) is not None:
         return value
-    text = cell.strip().lstrip("'").replace(",", ".").replace("−", "-")
+    text = cell.strip().lstrip("'").replace(",", ".").replace("．", ".").replace("−", "-")
     if text.casefold() in NOTHING:
         return None
     if (value := _plain(text)) is not None:

@@ -4,7 +4,8 @@ STOPS = (Column("stop_id"), Column("stop_lat", "degrees"), Column("stop_name", r
 for row, (stop, lat, name) in read_table(path, STOPS): ...
 """
 
-from collections.abc import Callable, Iterator, Sequence
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import chain, islice
@@ -13,7 +14,7 @@ from typing import Any
 
 from milepost.adapters.tables import numbers
 from milepost.adapters.tables.columns import Column, candidates, simplified
-from milepost.adapters.tables.grids import Grid, delimited, json_lines
+from milepost.adapters.tables.grids import Cells, Grid, delimited, json_lines
 from milepost.adapters.tables.options import TableOptions
 from milepost.adapters.tables.sources import ZIP_MARK, Source, file_source
 from milepost.adapters.tables.text import decoded, lines
@@ -26,8 +27,11 @@ from milepost.errors import BadInput
 SAMPLE_ROWS = 500
 _OLD_EXCEL_MARK = b"\xd0\xcf\x11\xe0"
 _DATE = Column("date", also=("day", "utc date", "local date", "datum"), required=False)
+_NAMES_UTC = re.compile(r"(UTC|Utc|(?<![a-z])utc)(?!\s*[+-])")
 _DEFAULTS = TableOptions()
 
+_Reader = tuple[Callable[[str], Any] | None, Any]
+"""How to read a column and its place; for one that is absent, None and its empty value."""
 Row = tuple[int, list[Any]]
 """The number that an editor shows for it, and a value for each column asked for."""
 
@@ -123,8 +127,7 @@ class Table:
     def _score(self, cells: Sequence[str]) -> int:
         return len(self._find(cells))
 
-    def _bind(self) -> list[tuple[Callable[[str], Any] | None, Any]]:
-        """For each column its reader and place; for one that is absent, None and its value."""
+    def _bind(self) -> list[_Reader]:
         places = self._places()
         spelling = self._numbers(places)
         by_kind: dict[str, Callable[[str], Any]] = {
@@ -134,7 +137,7 @@ class Table:
             "degrees": numbers.degrees,
             "flag": numbers.flag,
         }
-        readers: list[tuple[Callable[[str], Any] | None, Any]] = []
+        readers: list[_Reader] = []
         for column in self._columns:
             if (index := places.get(column.name)) is None:
                 readers.append((None, "" if column.kind == "text" else None))
@@ -184,7 +187,7 @@ class Table:
         if column.name in self.times:
             return self.times[column.name]
         options = self._options
-        if "utc" in self.header[index].casefold():
+        if _NAMES_UTC.search(self.header[index]):
             options = replace(options, tz="UTC")
         dates = candidates(self.header, [_DATE], {}).get("date", [index])
         first = next(filter(None, map(str.strip, self._sampled(index))), "")
@@ -212,9 +215,7 @@ class Table:
             return True
         return list(map(simplified, cells)) == list(map(simplified, self.header))
 
-    def _fault(
-        self, row: int, cells: list[str], readers: list[tuple[Callable[[str], Any] | None, Any]]
-    ) -> BadInput:
+    def _fault(self, row: int, cells: list[str], readers: list[_Reader]) -> BadInput:
         for column, (read, index) in zip(self._columns, readers, strict=True):
             if read is None:
                 continue
@@ -243,10 +244,10 @@ def _cell(cells: list[str] | BadInput, index: int) -> str:
     return cells[index] if isinstance(cells, list) and index < len(cells) else ""
 
 
-def _dated(date_index: int, time_index: int, rows: Any) -> Iterator[Any]:
+def _dated(date_index: int, time_index: int, rows: Iterable[Cells]) -> Iterator[Cells]:
     """Joins a column of dates to the column of times of day. Workbooks add a midnight to dates."""
     for row, cells in rows:
-        if ":" in _cell(cells, time_index):
+        if isinstance(cells, list) and ":" in _cell(cells, time_index):
             day = _cell(cells, date_index).removesuffix("T00:00:00")
             cells[time_index] = f"{day.strip()} {cells[time_index].strip()}"
         yield row, cells

@@ -63,7 +63,7 @@ def decoded(
     except UnicodeError as error:
         if isinstance(error, UnicodeDecodeError):
             row += error.object[: error.start].count(b"\n")
-        cause = f"this is not {encoding} text; if it is text, name its encoding with --encoding"
+        cause = f"holds bytes that are not {encoding}; mend them, or name another --encoding"
         raise BadInput(cause, source, row) from None
 
 
@@ -91,11 +91,9 @@ def _declared_encoding(start: bytes) -> str | None:
 
 
 def _guess_encoding(chunk: bytes) -> str:
-    try:
-        codecs.getincrementaldecoder("utf-8")().decode(chunk)
-    except UnicodeDecodeError:
-        pass
-    else:
+    text = codecs.getincrementaldecoder("utf-8")("replace").decode(chunk)
+    # Legacy text is seldom valid UTF-8 by chance, so a few bad bytes are damage to report.
+    if 4 * text.count("\ufffd") <= sum(not character.isascii() for character in text):
         return "utf-8"
     # Accents stand alone or in pairs; other scripts fill whole words.
     if words := re.findall(rb"[\x80-\xff]{3}[^,;\t\r\n]*(?=[,;\t\r\n])", chunk):

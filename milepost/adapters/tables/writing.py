@@ -19,11 +19,21 @@ def unguarded(text: str) -> str:
     return text[1:] if text[:1] == "'" and _FORMULA.match(text) else text
 
 
+class _LineFeeds:
+    """Told to end rows with a line feed, `csv` would leave a carriage return in a cell unquoted."""
+
+    def __init__(self, file: TextIO) -> None:
+        self._file = file
+
+    def write(self, row: str) -> None:
+        self._file.write(row[:-2] + "\n")
+
+
 class TableWriter:
     """Open the file with `encoding="utf-8", newline=""`."""
 
     def __init__(self, file: TextIO, header: Sequence[str]) -> None:
-        self._write = csv.writer(file, lineterminator="\n").writerow
+        self._write = csv.writer(_LineFeeds(file)).writerow
         self.write(header)
 
     def write(self, row: Sequence[str | float | int | None]) -> None:

@@ -17,6 +17,7 @@ class PreviewTable(QTableWidget):
         self.setSelectionBehavior(QTableWidget.SelectionBehavior.SelectRows)
         self.setTabKeyNavigation(False)
         self.setShowGrid(False)
+        self.setStyleSheet("QTableCornerButton::section { background: transparent; border: none; }")
         self.setWordWrap(False)
         self.verticalHeader().setDefaultSectionSize(22)
         self.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
@@ -32,3 +33,5 @@ class PreviewTable(QTableWidget):
             for column, cell in enumerate(cells[: self.columnCount()]):
                 self.setItem(row, column, QTableWidgetItem(cell[:_MAX_CHARACTERS]))
         self.resizeColumnsToContents()
+        for column in range(self.columnCount()):
+            self.setColumnWidth(column, self.columnWidth(column) + 10)
