@@ -125,8 +125,8 @@ class Feature:
             runs: Any = [[self._coordinates]]
             for _ in range(_NESTING[self.shape]):
                 runs = [inner for outer in runs for inner in outer]
-            parts = [[LatLon(float(p[1]), float(p[0])) for p in run] for run in runs]
-        except (TypeError, ValueError, LookupError, OverflowError):
+            parts = [[LatLon(lat * 1.0, lon * 1.0) for lon, lat, *_ in run] for run in runs]
+        except (TypeError, ValueError, OverflowError):
             raise ValueError(f"these are not the coordinates of a {self.shape}") from None
         for part in parts:
             for lat, lon in part:

@@ -46,6 +46,10 @@ def read_geojson(content: bytes, default_name: str, omissions: Omissions) -> Lin
     )
     with blaming(groups[LIMIT]) as features:
         stretches += [_stretch(feature, network) for feature in features]
+    omissions.count(
+        "Limits without effect, because they start beyond the end of their track",
+        sum(stretch.from_m >= network.tracks[stretch.track].length_m for stretch in stretches),
+    )
     with blaming(groups[ROUTE]) as features:
         routes = tuple(map(_route, features))
     name, credit = document.get("name"), header.get("credit")
@@ -192,16 +196,17 @@ def _lineside(drawn: list[Feature], network: Network, omissions: Omissions) -> t
         for feature in features:
             track = _named_track(feature, network).id if feature.text("track") else None
             extent: tuple[str, float, float] | None = None
+            name = feature.id
             if track is not None and feature.get("from_m") is not None:
                 to_key = "from_m" if feature.get("to_m") is None else "to_m"
                 extent = track, feature.number("from_m"), feature.number(to_key)
             elif points := [point for part in feature.parts() for point in part]:
                 snapper = snapper or Snapper(network)
                 extent = snapper.extent(points, track)
+                name = name or f"{feature.kind}-{feature.position}"
             if extent is None:
                 omissions.count(f"Features left out that lie over {REACH_M:.0f} m from any track")
                 continue
-            name = feature.id or f"{feature.kind}-{feature.position}"
             items.append(
                 Lineside(feature.kind, name, *extent, feature.text("name"), feature.text("ref"))
             )

@@ -22,6 +22,8 @@ from milepost.track_profiles.network import Network
 from milepost.track_profiles.track import FORWARD, Leg, Track
 
 MAX_SHAPES_KM = 20_000
+MAX_JUMP_KM = 200
+MAX_SPREAD_KM = 5_000
 
 _SAME_PLATFORM_M = 150.0
 
@@ -30,8 +32,7 @@ def gtfs_line(feed: Feed, name: str, omissions: Omissions) -> Line:
     # The busiest shape is laid first, so that the odd depot run bends to it.
     shapes = sorted(feed.shapes, key=lambda shape: (-shape.trips, shape.id))
     distinct = {tuple(shape.points): shape.id for shape in reversed(shapes)}
-    if sum(offsets_m(points)[-1] for points in distinct) > MAX_SHAPES_KM * 1000:
-        raise ValueError(f"its rail shapes add up to more than {MAX_SHAPES_KM:,} km")
+    _check_size(distinct)
     plane, conflation = Plane(shapes[0].points[0]), Conflation()
     paths: dict[str, list[int]] = {}
     for shape in shapes:
@@ -48,10 +49,24 @@ def gtfs_line(feed: Feed, name: str, omissions: Omissions) -> Line:
     return Line(name, network, platforms, tuple(routes), credit=feed.publisher)
 
 
+def _check_size(distinct: dict[tuple[LatLon, ...], str]) -> None:
+    total_m = 0.0
+    for points, shape in distinct.items():
+        along_m = offsets_m(points)
+        for point, (from_m, to_m) in zip(points[1:], pairwise(along_m), strict=True):
+            if to_m - from_m > MAX_JUMP_KM * 1000:
+                raise ValueError(
+                    f"shape {shape} jumps over {MAX_JUMP_KM} km to {point.lat}, {point.lon}"
+                )
+        total_m += along_m[-1]
+    if total_m > MAX_SHAPES_KM * 1000:
+        raise ValueError(f"its rail shapes add up to more than the limit of {MAX_SHAPES_KM:,} km")
+
+
 def _on_plane(shape: Shape, plane: Plane) -> tuple[tuple[float, float], ...]:
     shape_m = plane.polyline_m(shape.points)
-    if not all(math.hypot(*point) < 5_000_000 for point in shape_m):
-        raise ValueError(f"shape {shape.id} has a point over 5,000 km from the rest")
+    if not all(math.hypot(*point) < MAX_SPREAD_KM * 1000 for point in shape_m):
+        raise ValueError(f"shape {shape.id} lies over {MAX_SPREAD_KM:,} km from the others")
     return shape_m
 
 
@@ -111,8 +126,8 @@ def _platforms(
 def _routes(
     shape: Shape, legs: tuple[Leg, ...], platforms: tuple[Lineside, ...]
 ) -> Iterator[Route]:
-    """Trips that show no destination are bound for their last stop."""
+    """Named by `route_id`, as live feeds name them. Without a headsign, the last stop serves."""
     order = {leg.track: index for index, leg in enumerate(legs)}
     calls = [(order[p.track], p.from_m, p.name) for p in platforms if p.track in order]
-    for service, shown in shape.headsigns.items():
-        yield Route(service, shown.most_common(1)[0][0] or (max(calls)[2] if calls else ""), legs)
+    for route, shown in shape.headsigns.items():
+        yield Route(route, shown.most_common(1)[0][0] or (max(calls)[2] if calls else ""), legs)

@@ -24,11 +24,7 @@ def _optional(name: str, kind: Kind = "text") -> Column:
 
 
 _COLUMNS = {
-    "routes.txt": (
-        Column("route_id"),
-        Column("route_type", "integer"),
-        _optional("route_short_name"),
-    ),
+    "routes.txt": (Column("route_id"), Column("route_type", "integer")),
     "trips.txt": (
         Column("route_id"),
         Column("trip_id"),
@@ -59,7 +55,7 @@ class Shape:
     id: str
     points: list[LatLon] = field(default_factory=list)
     headsigns: dict[str, Counter[str]] = field(default_factory=lambda: defaultdict(Counter))
-    """For each service that runs it, how many trips show each destination."""
+    """For each route that runs it, how many trips show each destination."""
 
     @property
     def trips(self) -> int:
@@ -125,18 +121,15 @@ class _Tables:
 
 def _trips(tables: _Tables, shapes: dict[str, Shape], omissions: Omissions) -> dict[str, str]:
     """The shape of each rail trip. Adds those shapes to `shapes`."""
-    services: dict[str, str | None] = {
-        route: (short_name or route) if route_type in _RAIL_TYPES else None
-        for _, (route, route_type, short_name) in tables.rows("routes.txt")
-    }
-    omissions.count("Routes left out that do not run on rails", [*services.values()].count(None))
+    off_rails = {route for _, (route, kind) in tables.rows("routes.txt") if kind not in _RAIL_TYPES}
+    omissions.count("Routes left out that do not run on rails", len(off_rails))
     shape_of_trip: dict[str, str] = {}
     for _, (route, trip, shape, headsign) in tables.rows("trips.txt"):
-        if (service := services.get(route, route)) is None:
+        if route in off_rails:
             continue
         if shape:
             shape_of_trip[trip] = shape
-            shapes.setdefault(shape, Shape(shape)).headsigns[service][headsign] += 1
+            shapes.setdefault(shape, Shape(shape)).headsigns[route][headsign] += 1
         else:
             omissions.count("Trips left out that have no shape")
     return shape_of_trip

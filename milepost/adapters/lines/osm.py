@@ -1,16 +1,15 @@
 """A line from OpenStreetMap."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from milepost.adapters.lines import maxspeed, osm_junctions, routing
+from milepost.adapters.lines import maxspeed, osm_junctions, osm_routes
 from milepost.adapters.lines.mesh import Drawn, Mesh, Span
 from milepost.adapters.lines.omissions import Omissions
-from milepost.adapters.lines.osm_file import Extract, Node, Relation, Way
+from milepost.adapters.lines.osm_file import Extract, Node, Way
 from milepost.adapters.lines.snapping import Snapper
-from milepost.track_profiles.geodesy import LatLon
-from milepost.track_profiles.line import CROSSING, PLATFORM, TUNNEL, Line, Lineside, Route
+from milepost.track_profiles.line import CROSSING, PLATFORM, TUNNEL, Line, Lineside
 from milepost.track_profiles.network import Network
 from milepost.track_profiles.profile import SpeedProfile, Stretch
 from milepost.track_profiles.track import BACKWARD, FORWARD, Place, Track
@@ -52,7 +51,7 @@ def osm_line(extract: Extract, name: str, omissions: Omissions, running_directio
         *_crossings(extract.nodes, mesh),
         *_tunnels(laid),
     )
-    routes = tuple(_routes(extract, mesh, network, omissions))
+    routes = tuple(osm_routes.routes(extract, mesh, network, omissions))
     return Line(name, network, lineside, routes, _profile(laid, network, omissions), CREDIT)
 
 
@@ -164,41 +163,3 @@ def _tunnels(laid: _Laid) -> list[Lineside]:
                 name = way.tags.get("tunnel:name", "")
                 tunnels.append(Lineside(TUNNEL, f"w{way.id}", track, span.from_m, span.to_m, name))
     return tunnels
-
-
-def _routes(
-    extract: Extract, mesh: Mesh, network: Network, omissions: Omissions
-) -> Iterator[Route]:
-    parts: dict[int, list[list[LatLon]]] = defaultdict(list)
-    for way in extract.ways:
-        parts[way.id].append(way.points)
-    for relation in extract.routes:
-        members = [points for way_id in relation.ways for points in parts.get(way_id, ())]
-        runs = [
-            run
-            for points in _end_to_end(members)
-            for run in routing.connected_runs(mesh.spans(points), network)
-        ]
-        if not runs:
-            omissions.count("Routes left out that have no track in the file")
-            continue
-        omissions.count(routing.CUT_SHORT, len(runs) > 1)
-        yield Route(_service(relation), relation.tags.get("to", ""), routing.longest(runs))
-
-
-def _service(relation: Relation) -> str:
-    return relation.tags.get("ref") or relation.tags.get("name") or f"r{relation.id}"
-
-
-def _end_to_end(members: list[list[LatLon]]) -> list[list[LatLon]]:
-    """A relation lists ways in running order, but each may be drawn either way round."""
-    chains: list[list[LatLon]] = []
-    for points, following in zip(members, [*members[1:], None], strict=False):
-        if chains and chains[-1][-1] in (points[0], points[-1]):
-            chains[-1] += points if points[0] == chains[-1][-1] else points[::-1]
-        else:
-            meets = (following[0], following[-1]) if following else ()
-            chains.append(
-                points[::-1] if points[0] in meets and points[-1] not in meets else points[:]
-            )
-    return chains

@@ -11,7 +11,7 @@ from osmium.osm import NODE, RELATION, WAY
 from milepost.adapters.lines.omissions import Omissions
 from milepost.track_profiles.geodesy import LatLon
 
-MAX_WAYS = 200_000
+MAX_WAYS = 100_000
 
 _TRACK = ("tram", "light_rail", "rail")
 _OTHER_TRACK = ("subway", "narrow_gauge", "monorail", "funicular", "miniature", "preserved")

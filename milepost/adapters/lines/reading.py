@@ -10,6 +10,7 @@ from milepost.app.progress import Notify, ignore
 from milepost.track_profiles.line import Line
 
 MAX_BYTES = 256 << 20
+MAX_GEOJSON_BYTES = 100 << 20
 
 
 def read_line(source: Path, notify: Notify = ignore, *, running_directions: bool = False) -> Line:
@@ -34,6 +35,8 @@ def _read(source: Path, omissions: Omissions, running_directions: bool) -> Line:
 
         extract = read_extract(source, file_format, omissions)
         return osm_line(extract, name, omissions, running_directions)
+    if len(content) > MAX_GEOJSON_BYTES:
+        raise ValueError(f"larger than the limit of {MAX_GEOJSON_BYTES >> 20} MB for GeoJSON")
     return read_geojson(content, name, omissions)
 
 
