@@ -1,13 +1,14 @@
 """Which free spans run beside a path, how far along it and on which side."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from milepost.track_profiles.schematic.spans import Node, Span, free_groups, length_m
+from milepost.track_profiles.schematic.spans import Node, Span
 
 _BAND_M = 35.0
 # Parallel tracks seldom end abreast, so the axis runs on a little beyond its path.
@@ -37,23 +38,6 @@ class Surroundings:
         self._spans = spans
         middles = shapely.points(_xy(np.array([span.middle_m for span in spans])))
         self._tree = shapely.STRtree(np.asarray(middles))
-        self._system = self._systems()
-
-    def _systems(self) -> dict[Span, int]:
-        """Unconnected tracks are one system if one mostly follows the other: the two ways of a
-        line are, and a tramway that meets a railway here and there is not."""
-        groups = sorted(free_groups(self._spans), key=length_m, reverse=True)
-        system = {way: n for n, group in enumerate(groups) for s in group for way in (s, s.back)}
-        for number, group in enumerate(groups[1:], 1):
-            ends = np.array([(span.shape_m[0], span.shape_m[-1]) for span in group])
-            reach_m = _BAND_M + max(span.length_m for span in group) / 2
-            own, near = self._tree.query(shapely.linestrings(_xy(ends)), "dwithin", reach_m)
-            met = {(i, system[self._spans[j]]) for i, j in zip(own, near, strict=True)}
-            company = Counter(other for _, other in sorted(met) if other < number)
-            for other, spans in company.most_common(1):
-                if spans > len(group) / 2:
-                    system.update((way, other) for span in group for way in (span, span.back))
-        return system
 
     def members(self, spine: list[Span]) -> list[Member]:
         """The spine itself, and then all that runs beside it."""
@@ -62,9 +46,7 @@ class Surroundings:
         near = [
             span
             for i in np.unique(self._tree.query(axis.segments, "dwithin", _BAND_M)[1])
-            if (span := self._spans[i]).free
-            and span not in taken
-            and self._system[span] == self._system[spine[0]]
+            if (span := self._spans[i]).free and span not in taken
         ]
         own = axis.members
         if not near:
@@ -79,7 +61,7 @@ class Surroundings:
             if max(map(abs, left)) <= _BAND_M and _LEAST_ADVANCE < advance < 1 / _LEAST_ADVANCE:
                 way = span if from_m < to_m else span.back
                 found.append(Member(way, min(from_m, to_m), max(from_m, to_m), left[1]))
-        return own + _without_partings(own, found)
+        return own + _companions(own, _without_partings(own, found))
 
 
 class _Axis:
@@ -132,3 +114,36 @@ def _without_partings(spine: list[Member], beside: list[Member]) -> list[Member]
         if tail_m < _PARTING_M and optional.issuperset(tail):
             dropped.update(way for span in tail for way in (span, span.back))
     return [member for member in beside if member.span not in dropped]
+
+
+def _companions(spine: list[Member], beside: list[Member]) -> list[Member]:
+    """Tracks that do not join the spine here may well be another railway's. They are kept only
+    if they follow it for most of its length, or are its one neighbour: its second track."""
+    on_spine = {node for member in spine for node in (member.span.start, member.span.end)}
+    joined: list[Member] = []
+    apart: list[list[Member]] = []
+    for group in _groups(beside):
+        if any(m.span.start in on_spine or m.span.end in on_spine for m in group):
+            joined += group
+        else:
+            apart.append(group)
+    for group in sorted(apart, key=lambda group: min(abs(m.left_m) for m in group)):
+        from_m, to_m = min(m.from_m for m in group), max(m.to_m for m in group)
+        own_m, others_m = (
+            sum(max(min(m.to_m, to_m) - max(m.from_m, from_m), 0) for m in members)
+            for members in (group, joined)
+        )
+        extent_m = to_m - from_m
+        if extent_m > 0.7 * spine[-1].to_m or own_m + others_m < 1.5 * extent_m:
+            joined += group
+    return joined
+
+
+def _groups(members: list[Member]) -> Iterator[list[Member]]:
+    waiting = {member.span: member for member in members}
+    while waiting:
+        group = [waiting.popitem()[1]]
+        for member in group:
+            for span in member.span.start.leaving + member.span.end.leaving:
+                group += [waiting.pop(way) for way in (span, span.back) if way in waiting]
+        yield group

@@ -71,7 +71,8 @@ class Bundler:
         ]
         if not holds:
             return False
-        number, way, member = min(holds, key=lambda hold: hold[0])
+        # The corridor made last is the lesser, and the main lines stay plain.
+        number, way, member = max(holds, key=lambda hold: hold[0])
         node = way[0].start
         sign = 1 if (way[0].heading / _heading(member, node)).real > 0 else -1
         self._add(number, _spread(way, member, _chainage_m(member, node) + sign * length_m(way)))

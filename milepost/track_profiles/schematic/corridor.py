@@ -1,5 +1,6 @@
 """One straightened stretch of railway, with its stops and the ways out of it."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
@@ -13,6 +14,9 @@ from milepost.track_profiles.track import Place
 
 # Platforms of one name that lie further apart than this are named twice.
 _STOP_REACH_M = 250.0
+# Many sources give a platform as a point.
+_LEAST_PLATFORM_M = 50.0
+_LEAST_ROUTE_M = 400.0
 
 
 class Stop(NamedTuple):
@@ -49,6 +53,7 @@ class Corridor:
         self.exits = list(self._exits(members))
         self.length_m = max(s.to_m for s in self.strands) - min(s.from_m for s in self.strands)
         self.title = self._title(line)
+        self.routes = _routes(line, members, self.length_m)
 
     def place_at(self, strand: Strand, x: float) -> Place:
         """Facing right."""
@@ -69,12 +74,12 @@ class Corridor:
                 for (way, heading), joint in zip(ways, joints(member), strict=True):
                     away = [onto for onto in way.onward if (onto, joint) not in drawn]
                     if len(away) == len(way.onward) and joint in strand.ends:
-                        onto = away[0].entry if away else None
+                        onto = _inside(away[0]) if away else None
                         yield Exit(strand, self.spacing.x(joint[1]), heading, 0, onto)
                         continue
                     for branch in away:
                         side = -heading if _turns_left(way, branch) else heading
-                        yield Exit(strand, self.spacing.x(joint[1]), heading, side, branch.entry)
+                        yield Exit(strand, self.spacing.x(joint[1]), heading, side, _inside(branch))
 
     def _title(self, line: Line) -> str:
         if self.stops:
@@ -84,6 +89,26 @@ class Corridor:
         if names:
             return names.most_common(1)[0][0]
         return "Track " + " – ".join(dict.fromkeys((spans[0].track, spans[-1].track)))
+
+
+def _routes(line: Line, members: list[Member], length_m: float) -> list[str]:
+    """Those that run along it, and do not merely cross it at a junction."""
+    held_m: dict[str, float] = defaultdict(float)
+    for member in members:
+        held_m[member.span.track] += member.span.length_m
+    least_m = min(length_m / 2, _LEAST_ROUTE_M)
+    along = (r for r in line.routes if sum(held_m.get(leg.track, 0) for leg in r.legs) >= least_m)
+    return sorted({route.id for route in along}, key=route_order)
+
+
+def route_order(route: str) -> str:
+    """Route 2 comes before route 10."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(12), route)
+
+
+def _inside(span: Span) -> Place:
+    """Just past the entry, which itself is also the end of the span before."""
+    return span.entry._replace(offset_m=span.entry_m + (span.exit_m - span.entry_m) / 1000)
 
 
 def _turns_left(way: Span, branch: Span) -> bool:
@@ -102,7 +127,7 @@ def _stops(
         for platform in platforms.get(member.span.track, ()):
             if platform.name and low_m <= platform.middle_m <= high_m:
                 middle_m = chainage_m(member, platform.middle_m)
-                half_m = (platform.to_m - platform.from_m) / 2
+                half_m = max(platform.to_m - platform.from_m, _LEAST_PLATFORM_M) / 2
                 by_name[platform.name].append((middle_m - half_m, middle_m + half_m))
     first_m, last_m = min(m.from_m for m in members), max(m.to_m for m in members)
     stops: list[tuple[float, float, str]] = []

@@ -3,6 +3,7 @@
 import math
 from bisect import bisect_right
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -17,6 +18,7 @@ TITLE_PX = 20
 NAMES_PX = 16
 _LEAST_STRIP_PX = 130
 _LEAST_LANE_PX = 10
+_MOST_ROOMY_LANES, _TIGHT_LANE_PX = 4, 19
 # A corridor is squeezed by this much sooner than take another row.
 _SQUEEZE = 1.12
 _MOST_STRETCH = 2.5
@@ -39,12 +41,14 @@ class Sheet:
         self._cuts = {c: [s.from_x for s in strips] for c, strips in self._of.items()}
         self.strips = [strip for strips in self._of.values() for strip in strips]
         self.height_px = 0.0
+        # Most vehicles have not moved since the last frame.
+        self.spot = lru_cache(maxsize=8192)(self._spot)
         rows = list(self._rows())
         for row in rows:
             self._set_across(row, fill=len(rows) == 1)
             self._set_down(row)
 
-    def spot(self, place: Place) -> Spot | None:
+    def _spot(self, place: Place) -> Spot | None:
         position = self.layout.position(place)
         if position is None:
             return None
@@ -113,7 +117,9 @@ class Sheet:
         lane_px = max(round(LANE * min(self.zoom, 1)), _LEAST_LANE_PX)
         head_px = TITLE_PX * (row[0].from_x == 0) + NAMES_PX * any(s.corridor.stops for s in row)
         for strip in row:
-            strip.top_px, strip.lane_px = self.height_px, lane_px
+            wide = strip.lane_count > _MOST_ROOMY_LANES
+            strip.top_px = self.height_px
+            strip.lane_px = min(lane_px, _TIGHT_LANE_PX) if wide else lane_px
             strip.first_lane_px = self.height_px + head_px + lane_px
         self.height_px = max(strip.last_lane_px for strip in row) + lane_px + lane_px // 3
         for strip in row:

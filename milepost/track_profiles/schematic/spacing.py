@@ -9,13 +9,15 @@ from typing import NamedTuple
 from milepost.track_profiles.schematic.strands import Strand
 
 # A unit is a pixel at normal zoom.
-LANE = 30.0
-PLATFORM = 36.0
-_TYPICAL_HOP_M, _TYPICAL_HOP = 500.0, 112.0
+LANE = 26.0
+PLATFORM = 32.0
+_TYPICAL_HOP_M, _TYPICAL_HOP = 500.0, 84.0
 # A hop ten times as long is drawn two and a half times as wide.
 _EVENNESS = 0.4
-_LEAST_HOP = 96.0
+_LEAST_HOP = 100.0
 _LEAST_FLAT = 12.0
+# Beyond this the lanes between are mostly a distant yard's, which a row leaves out.
+_MOST_RAMP_LANES = 4
 
 
 class _Room(NamedTuple):
@@ -78,15 +80,19 @@ def _hop(hop_m: float, at_end: bool) -> float:
     return _TYPICAL_HOP * (min(even, 2 * share) if at_end else even)
 
 
+def _ramp(strand: Strand, other: Strand) -> float:
+    return LANE * min(abs(strand.lane - other.lane), _MOST_RAMP_LANES)
+
+
 def _track_rooms(strands: list[Strand]) -> Iterator[_Room]:
     lanes: dict[int, list[Strand]] = defaultdict(list)
     for strand in strands:
         left, joined = strand.hosts
         if strand.crossover and left and joined:
-            yield _Room(strand.from_m, strand.to_m, LANE * abs(left.lane - joined.lane))
+            yield _Room(strand.from_m, strand.to_m, _ramp(left, joined))
             continue
         lanes[strand.lane].append(strand)
-        out, back = (LANE * abs(host.lane - strand.lane) if host else 0 for host in strand.hosts)
+        out, back = (_ramp(host, strand) if host else 0 for host in strand.hosts)
         yield _Room(strand.from_m, strand.to_m, out + back + 2 * _LEAST_FLAT)
         if strand.turnouts_m:
             yield _Room(strand.from_m, strand.turnouts_m[0], out)

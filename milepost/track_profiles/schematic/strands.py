@@ -1,5 +1,6 @@
 """A corridor's spans strung into strands, each in a lane on its true side."""
 
+import math
 from bisect import bisect_left
 from collections import defaultdict
 from dataclasses import dataclass, field
@@ -9,7 +10,7 @@ from statistics import median
 from milepost.track_profiles.schematic.beside import Member
 from milepost.track_profiles.schematic.spans import Node
 
-_CROSSOVER_M = 250.0
+_CROSSOVER_M, _LONG_CROSSOVER_M = 150.0, 700.0
 # Strands that end closer than this would look joined if they shared a lane.
 _CLEARANCE_M = 10.0
 
@@ -26,8 +27,10 @@ class Strand:
     """Spans that follow on from one another, from left to right."""
 
     members: list[Member]
+    order: int = 0
+    """Of two strands that run abreast, the later is the lower."""
     lane: int = 0
-    """Counted downwards."""
+    """Counted downwards, with the whole corridor in one row."""
     crossover: bool = False
     """If so it has no lane of its own, but runs between those of its hosts."""
     hosts: tuple["Strand | None", "Strand | None"] = field(default=(None, None), repr=False)
@@ -101,7 +104,9 @@ def _find_hosts(strands: list[Strand]) -> None:
         strand.turnouts_m.sort()
         left, joined = strand.hosts
         if left and joined and left is not joined and not strand.turnouts_m:
-            strand.crossover = strand.to_m - strand.from_m < _CROSSOVER_M
+            between = _lies_left(strand, left) != _lies_left(strand, joined)
+            longest_m = _LONG_CROSSOVER_M if between else _CROSSOVER_M
+            strand.crossover = strand.to_m - strand.from_m < longest_m
 
 
 def _give_lanes(strands: list[Strand]) -> None:
@@ -111,11 +116,23 @@ def _give_lanes(strands: list[Strand]) -> None:
         below = [i for i in near if _lies_left(strand, downwards[i])]
         downwards.insert(below[0] if below else near[-1] + 1 if near else 0, strand)
 
-    main = downwards.index(strands[0])
-    for step, outwards in ((1, downwards[main:]), (-1, downwards[main::-1])):
+    for order, strand in enumerate(downwards):
+        strand.order = order
+    for strand, lane in lanes(strands, -math.inf, math.inf).items():
+        strand.lane = lane
+
+
+def lanes(strands: list[Strand], from_m: float, to_m: float) -> dict[Strand, int]:
+    """Within some stretch, each strand lies as near to the longest as its order allows."""
+    main = max(strands, key=lambda strand: min(strand.to_m, to_m) - max(strand.from_m, from_m))
+    downwards = sorted(strands, key=lambda strand: strand.order)
+    middle = downwards.index(main)
+    found = {main: 0}
+    for step, outwards in ((1, downwards[middle:]), (-1, downwards[middle::-1])):
         for i, strand in enumerate(outwards[1:], 1):
-            inner = (abs(other.lane) for other in outwards[:i] if other.overlaps(strand))
-            strand.lane = step * (max(inner, default=0) + 1)
+            inner = (abs(found[other]) for other in outwards[:i] if other.overlaps(strand))
+            found[strand] = step * (max(inner, default=0) + 1)
+    return found
 
 
 def _lies_left(strand: Strand, other: Strand) -> bool:

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from milepost.track_profiles.schematic.corridor import Corridor, Exit
 from milepost.track_profiles.schematic.spacing import interpolate
-from milepost.track_profiles.schematic.strands import Strand
+from milepost.track_profiles.schematic.strands import Strand, lanes
 
 Point = tuple[float, float]
 
@@ -18,14 +18,18 @@ class Strip:
         self.corridor, self.from_x, self.to_x = corridor, from_x, to_x
         self._from_m, self._to_m = map(corridor.spacing.chainage_m, (from_x, to_x))
         self.strands = [s for s in corridor.strands if self._overlaps(s.from_m, s.to_m)]
-        # Lanes that are empty here take no room.
-        self.lanes = sorted({s.lane for s in self.strands if not s.crossover}) or [0]
+        # Given anew, so that a lane that is needed only in another row takes no room here.
+        laned = [s for s in self.strands if not s.crossover] or self.strands
+        self._lanes = lanes(laned, self._from_m, self._to_m)
+        top = min(self._lanes.values())
+        self._lanes = {strand: lane - top for strand, lane in self._lanes.items()}
+        self.lane_count = max(self._lanes.values()) + 1
         self.left_px = self.right_px = self.top_px = self.bottom_px = 0.0
         self.first_lane_px = self.lane_px = 0.0
 
     @property
     def last_lane_px(self) -> float:
-        return self.first_lane_px + (len(self.lanes) - 1) * self.lane_px
+        return self.first_lane_px + (self.lane_count - 1) * self.lane_px
 
     @property
     def scale(self) -> float:
@@ -44,8 +48,13 @@ class Strip:
         return interpolate(x_px, *self._courses[strand])
 
     def outwards(self, y_px: float) -> int:
-        """-1 if the nearer edge of the tracks is above, 1 if below."""
-        return -1 if 2 * y_px <= self.first_lane_px + self.last_lane_px else 1
+        """-1 above the middle of the running lines, 1 below it."""
+        return -1 if y_px <= self._middle_px + 0.5 else 1
+
+    def ys_px(self, x_px: float) -> list[float]:
+        """Of all the tracks that pass there."""
+        passing = (s for s, (xs, _) in self._courses.items() if xs[0] <= x_px <= xs[-1])
+        return [self.y_px(strand, x_px) for strand in passing]
 
     def trace(self, strand: Strand, from_x: float, to_x: float) -> list[Point]:
         """A strand's polyline between two x, as far as it lies in this strip."""
@@ -80,6 +89,12 @@ class Strip:
         return from_m <= self._to_m + 1e-6 and self._from_m - 1e-6 <= to_m
 
     @cached_property
+    def _middle_px(self) -> float:
+        level = [(b[0] - a[0], a[1]) for _, a, b in self.segments() if a[1] == b[1]]
+        total_px = sum(length_px for length_px, _ in level)
+        return sum(length * y for length, y in level) / total_px if total_px else self.first_lane_px
+
+    @cached_property
     def _courses(self) -> dict[Strand, tuple[list[float], list[float]]]:
         return {strand: self._course(strand) for strand in self.strands}
 
@@ -89,15 +104,17 @@ class Strip:
         def x_px(chainage_m: float) -> float:
             return self.x_px(self.corridor.spacing.x(chainage_m))
 
-        def y_px(lane: int) -> float:
-            return self.first_lane_px + self.lane_px * sum(each < lane for each in self.lanes[:-1])
+        def y_px(host: Strand | None) -> float:
+            """A host in another row has no lane here; the strand then runs straight out."""
+            lane = self._lanes.get(host or strand, self._lanes.get(strand, 0))
+            return self.first_lane_px + self.lane_px * lane
 
         left, right = x_px(strand.from_m), x_px(strand.to_m)
-        start, end = (y_px((host or strand).lane) for host in strand.hosts)
+        start, end = map(y_px, strand.hosts)
         if strand.crossover:
             slack = max(right - left - abs(end - start), 0) / 2
             return [left, left + slack, right - slack, right], [start, start, end, end]
-        own = y_px(strand.lane)
+        own = y_px(strand)
         out, back = abs(start - own), abs(end - own)
         if strand.turnouts_m:
             out = min(out, x_px(strand.turnouts_m[0]) - left)

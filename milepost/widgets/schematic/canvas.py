@@ -9,9 +9,8 @@ from typing import NamedTuple
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
-from milepost.app.snapshot import VehicleView
 from milepost.track_profiles.line import Lineside
-from milepost.track_profiles.schematic.sheet import Sheet, Spot
+from milepost.track_profiles.schematic.sheet import Sheet
 from milepost.track_profiles.schematic.strip import Point, Strip
 from milepost.track_profiles.track import Place
 from milepost.widgets import theme
@@ -46,17 +45,25 @@ class Shown(NamedTuple):
 
 
 class Placed(NamedTuple):
-    rect: QRectF
+    left: int
+    top: int
+    width: int
+    height: int
     picture: Picture
     target: Target
+
+    @property
+    def rect(self) -> QRectF:
+        return QRectF(self.left, self.top, self.width, self.height)
 
 
 class Labels:
     """The labels of one frame, in the sheet's pixels."""
 
-    def __init__(self, window: QRectF, ratio: float) -> None:
+    def __init__(self, painter: QPainter, window: QRectF) -> None:
         self.placed: list[Placed] = []
-        self._width_px, self._ratio = window.width(), ratio
+        self._painter, self._width_px = painter, window.width()
+        self._ratio = painter.device().devicePixelRatioF()
         self._space = LabelSpace()
 
     def size(self, picture: Picture) -> tuple[int, int]:
@@ -64,20 +71,17 @@ class Labels:
 
     def put(
         self, picture: Picture, centres: Iterable[Point], target: Target = None
-    ) -> QRectF | None:
+    ) -> Placed | None:
         """At the first of the centres that has room."""
-        _, width, height = sprite_of(picture, self._ratio)
+        pixmap, width, height = sprite_of(picture, self._ratio)
         for x, y in centres:
-            left = min(max(x - width / 2, 0), self._width_px - width)
-            rect = QRectF(round(left), round(y - height / 2), width, height)
-            if self._space.claim(rect):
-                self.placed.append(Placed(rect, picture, target))
-                return rect
+            left = round(min(max(x - width / 2, 0), self._width_px - width))
+            top = round(y - height / 2)
+            if self._space.claim_edges(left, top, left + width, top + height):
+                self._painter.drawPixmap(left, top, pixmap)
+                self.placed.append(Placed(left, top, width, height, picture, target))
+                return self.placed[-1]
         return None
-
-    def paint(self, painter: QPainter) -> None:
-        for rect, picture, _ in self.placed:
-            painter.drawPixmap(rect.topLeft(), sprite_of(picture, self._ratio).pixmap)
 
 
 Job = Callable[[Labels], object]
@@ -101,15 +105,6 @@ class Canvas:
     def tracks(self) -> dict[str, None]:
         """The ids of those in sight, in a steady order."""
         return dict.fromkeys(track for strip in self.strips for track in strip.tracks)
-
-    @cached_property
-    def spots(self) -> list[tuple[VehicleView, Spot | None]]:
-        """Every vehicle, and where it is if it is on the sheet."""
-        spot = self.sheet.spot
-        return [
-            (vehicle, spot(place) if (place := vehicle.location.place) else None)
-            for vehicle in self.model.snapshot.vehicles.values()
-        ]
 
     def lineside(self, kind: str) -> Iterator[tuple[Lineside, Strip, list[Point]]]:
         for item in self.model.line.of_kind(kind):

@@ -41,13 +41,13 @@ def caption(vehicle: VehicleView, theme: Theme) -> Text | None:
     else:
         words = "" if vehicle.speed_mps is None else str(kmh(vehicle.speed_mps))
     if not vehicle.alarms:
-        return Text(words, theme.muted) if words else None
+        return Text(words, theme.muted, ground=theme.panel) if words else None
 
     if vehicle.alarm("overspeed") and not vehicle.stale and words and vehicle.limit_mps is not None:
         words += f" / {kmh(vehicle.limit_mps)}"
     alarm = next(filter(calls, vehicle.alarms), None)
     if alarm is None:
-        return Text(f"{SYMBOLS[Priority.STATE]} {words}".strip(), theme.vehicle)
+        return Text(f"{SYMBOLS[Priority.STATE]} {words}".strip(), theme.vehicle, ground=theme.panel)
     if alarm.key.kind not in _DRAWN_KINDS or not words:
         words = f"{alarm.title} · {words}" if words else alarm.title
     words = f"{SYMBOLS[alarm.priority]} {words}"

@@ -69,8 +69,7 @@ class Scene:
                 self._static_jobs = draw(_STATIC, backdrop)
 
         painter.drawPixmap(0, 0, self._backdrop)
-        labels = Labels(window, ratio)
+        labels = Labels(painter, window)
         for _, job in sorted(self._static_jobs + draw(_LIVE, painter), key=lambda each: each[0]):
             job(labels)
-        labels.paint(painter)
         return labels.placed

@@ -109,6 +109,7 @@ class SheetArea(QAbstractScrollArea):
         self.sheet = Sheet(layout, size.width(), self._zoom or self._fitting_zoom(layout, 1.0))
         bar.setRange(0, max(round(self.sheet.height_px) - size.height(), 0))
         bar.setPageStep(size.height())
+        bar.setVisible(bar.maximum() > 0)
         return self.sheet
 
     def _fitting_zoom(self, layout: Layout, least: float) -> float:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import lru_cache
+from itertools import product
 from typing import NamedTuple
 
 from PySide6.QtCore import QPointF, QRectF, Qt
@@ -32,13 +33,17 @@ class Text(NamedTuple):
     room_px: int = 260
     """It is cut short to fit."""
     ground: str | None = None
+    """Of a halo, for text that may fall on track."""
 
     def draw(self, ratio: float) -> Sprite:
         words, width = _fitted(self.words, self.pixels, self.bold, self.room_px - 4)
         sprite = _blank(width + 4, self.pixels + 2, ratio)
         with _painting(sprite) as (painter, box):
             if self.ground:
-                painter.fillRect(box, QColor(self.ground))
+                for dx, dy in product((-2, -1, 0, 1, 2), (-1, 0, 1)):
+                    _write(
+                        painter, box.translated(dx, dy), words, self._replace(colour=self.ground)
+                    )
             _write(painter, box, words, self)
         return sprite
 

@@ -1,6 +1,5 @@
 """The buttons in the schematic's title."""
 
-import re
 from functools import partial
 
 from PySide6.QtCore import QObject, Signal
@@ -8,6 +7,7 @@ from PySide6.QtGui import QAction, QActionGroup
 from PySide6.QtWidgets import QMenu, QWidget
 
 from milepost.track_profiles.line import Line
+from milepost.track_profiles.schematic.corridor import route_order
 from milepost.widgets.schematic.canvas import Shown
 
 _ALL = "All routes"
@@ -44,7 +44,7 @@ class Tools(QObject):
 
     def _route_menu(self, line: Line, view: QWidget) -> dict[str | None, QAction]:
         destinations: dict[str, dict[str, None]] = {}
-        for route in sorted(line.routes, key=lambda route: _natural(route.id)):
+        for route in sorted(line.routes, key=lambda route: route_order(route.id)):
             destinations.setdefault(route.id, {})[route.destination] = None
         titles: dict[str | None, str] = {None: _ALL}
         titles |= {id_: f"{id_}   {' – '.join(ends)}" for id_, ends in destinations.items()}
@@ -67,8 +67,3 @@ class Tools(QObject):
 
 def _literal(text: str) -> str:
     return text[:80].replace("&", "&&")
-
-
-def _natural(name: str) -> str:
-    """Route 2 comes before route 10."""
-    return re.sub(r"\d+", lambda digits: digits[0].zfill(12), name)

@@ -15,10 +15,11 @@ _GAP_PX = 4
 def draw_markers(canvas: Canvas) -> None:
     window = canvas.window
     above, below, elsewhere, off_track = [], [], [], []
-    for vehicle, spot in canvas.spots:
+    for vehicle in canvas.model.snapshot.vehicles.values():
         if vehicle.location.place is None:
             off_track.append(vehicle)
         elif vehicle.alarms and looks.urgency(vehicle):
+            spot = canvas.sheet.spot(vehicle.location.place)
             if spot is None:
                 elsewhere.append(vehicle)
             elif spot.y_px < window.top() + TAG_PX / 4:

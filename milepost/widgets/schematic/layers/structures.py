@@ -13,11 +13,13 @@ from milepost.widgets.schematic.layers.tracks import rail_px
 from milepost.widgets.schematic.sprites import Text
 
 _LEAST_NAMED_TUNNEL_PX = 50
+_ROAD_PX = 6
 
 
 def draw_tunnel_grounds(canvas: Canvas) -> None:
+    for _, strip, points in canvas.lineside(TUNNEL):
+        canvas.stroke(points, canvas.theme.raised, strip.lane_px + 2)
     for name, strip, rect in _outlines(canvas, TUNNEL):
-        canvas.fill(rect, canvas.theme.raised)
         if rect.width() >= _LEAST_NAMED_TUNNEL_PX:
             _name(canvas, name or "tunnel", strip, rect)
 
@@ -30,6 +32,7 @@ def draw_tunnel_rails(canvas: Canvas) -> None:
 
 def draw_crossings(canvas: Canvas) -> None:
     for name, strip, rect in _outlines(canvas, CROSSING):
+        rect = QRectF(rect.center().x() - _ROAD_PX / 2, rect.top(), _ROAD_PX, rect.height())
         canvas.painter.setPen(QPen(QColor(canvas.theme.track), 1))
         canvas.painter.setBrush(Qt.BrushStyle.NoBrush)
         canvas.painter.drawRoundedRect(QRectF(rect.toRect()).translated(0.5, 0.5), 2, 2)
@@ -40,7 +43,7 @@ def draw_crossings(canvas: Canvas) -> None:
 def _name(canvas: Canvas, name: str, strip: Strip, rect: QRectF) -> None:
     if canvas.sheet.zoom > 0.6:
         text = Text(name, canvas.theme.muted, 10, room_px=140)
-        y = strip.last_lane_px + strip.lane_px * 0.6
+        y = max([rect.bottom(), *(y + 12 for y in strip.ys_px(rect.center().x()))]) + 8
         canvas.label(Rank.NOTE, text, around(rect.center().x(), y, 12))
 
 

@@ -1,11 +1,15 @@
 """Rails and buffer stops, and the numbers and titles of corridors."""
 
+from functools import partial
+
 from milepost.track_profiles.schematic.sheet import MARGIN_PX, TITLE_PX
 from milepost.track_profiles.schematic.strip import Strip
-from milepost.widgets.schematic.canvas import Canvas, Rank
+from milepost.widgets.schematic.canvas import Canvas, Labels, Rank
 from milepost.widgets.schematic.sprites import Text
+from milepost.widgets.theme import Theme
 
 _CARRY_ON_PX = 16
+_INDENT_PX = 4
 
 
 def rail_px(canvas: Canvas) -> int:
@@ -35,15 +39,23 @@ def draw_tracks(canvas: Canvas) -> None:
 def draw_titles(canvas: Canvas) -> None:
     for strip in canvas.strips:
         number = canvas.sheet.layout.numbers[strip.corridor]
-        left_px = strip.left_px - MARGIN_PX + 6
         if strip.from_x == 0:
-            room_px = int(strip.right_px + MARGIN_PX - 8 - left_px)
-            title = Text(f"{number}  {strip.corridor.title}", canvas.theme.text, 12, True, room_px)
-            canvas.label_from(Rank.NAME, title, [(left_px, strip.top_px + TITLE_PX / 2)], 1)
+            canvas.jobs.append((Rank.NAME, partial(_put_title, canvas.theme, number, strip)))
         else:
             again = Text(str(number), canvas.theme.muted, 12, bold=True)
-            canvas.label_from(Rank.NAME, again, [(left_px, _middle_px(strip))], 1)
+            canvas.label_from(
+                Rank.NAME, again, [(_INDENT_PX, (strip.first_lane_px + strip.last_lane_px) / 2)], 1
+            )
 
 
-def _middle_px(strip: Strip) -> float:
-    return (strip.first_lane_px + strip.last_lane_px) / 2
+def _put_title(theme: Theme, number: int, strip: Strip, labels: Labels) -> None:
+    texts = [Text(f"{number}  {strip.corridor.title}", theme.text, 12, bold=True)]
+    if routes := strip.corridor.routes:
+        texts.append(Text(f"route{'s' * (len(routes) > 1)} {', '.join(routes)}", theme.muted))
+    x, y = strip.left_px - MARGIN_PX + _INDENT_PX, strip.top_px + TITLE_PX / 2
+    for text in texts:
+        text = text._replace(room_px=int(strip.right_px + MARGIN_PX - x))
+        if text.room_px > MARGIN_PX:
+            width = labels.size(text)[0]
+            labels.put(text, [(x + width / 2, y)])
+            x += width + 2 * _INDENT_PX

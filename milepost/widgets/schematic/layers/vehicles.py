@@ -1,16 +1,16 @@
 """Vehicles as tags with a caption, or as small arrows where they crowd."""
 
+from collections import defaultdict
 from functools import partial
-
-from PySide6.QtCore import QRectF
 
 from milepost.app.snapshot import VehicleView
 from milepost.track_profiles.schematic.sheet import Spot
 from milepost.widgets.schematic import looks
-from milepost.widgets.schematic.canvas import Canvas, Labels, Rank
+from milepost.widgets.schematic.canvas import Canvas, Labels, Placed, Rank
 from milepost.widgets.schematic.layers.gaps import drawn_gaps
 from milepost.widgets.schematic.sprites import ARROW_PX, TAG_PX, Arrow, Tag
 
+_THRONG = 250
 _BESIDE_PX = (TAG_PX + ARROW_PX) / 2 + 1
 
 
@@ -20,7 +20,9 @@ def draw_vehicles(canvas: Canvas) -> None:
     top, bottom = canvas.window.top() - TAG_PX, canvas.window.bottom() + TAG_PX
     notable: list[tuple[VehicleView, Spot]] = []
     others: list[tuple[VehicleView, Spot]] = []
-    for vehicle, spot in canvas.spots:
+    for vehicle in canvas.model.snapshot.vehicles.values():
+        place = vehicle.location.place
+        spot = canvas.sheet.spot(place) if place and place.track in canvas.tracks else None
         if spot and top < spot.y_px < bottom:
             stands_out = (
                 vehicle.id == selected
@@ -43,7 +45,7 @@ class _Drawing:
     def __init__(self, canvas: Canvas, leaders: set[str]) -> None:
         self._theme, self._selected = canvas.theme, canvas.model.selection.vehicle
         self._leaders = leaders
-        self._uncaptioned: list[tuple[VehicleView, Spot, QRectF]] = []
+        self._uncaptioned: list[tuple[VehicleView, Spot, Placed]] = []
 
     def put_notable(self, vehicles: list[tuple[VehicleView, Spot]], labels: Labels) -> None:
         """These keep their tags, even if that means standing beside the track."""
@@ -52,26 +54,33 @@ class _Drawing:
                 self._put_arrow(labels, vehicle, spot)
 
     def put_others(self, vehicles: list[tuple[VehicleView, Spot]], labels: Labels) -> None:
-        """Vehicles within an arrow's width of one another share an arrow."""
-        cells: dict[tuple[int, int], list[tuple[VehicleView, Spot]]] = {}
+        """In a solid queue there is no room even for an arrow each, and neighbours share one."""
+        cells: dict[tuple[int, int], list[tuple[VehicleView, Spot]]] = defaultdict(list)
         for each in vehicles:
-            cell = int(each[1].x_px // ARROW_PX), round(each[1].y_px)
-            cells.setdefault(cell, []).append(each)
-        crowded = []
+            cells[int(each[1].x_px // ARROW_PX), round(each[1].y_px)].append(each)
+        # Only in a throng is it worth giving up on tags without trying them.
+        throng = len(vehicles) > _THRONG
+        untagged = []
         for (column, y), here in cells.items():
-            vehicle, spot = here[0]
-            near = sum((column + step, y) in cells for step in (-4, -3, -2, -1, 1, 2, 3, 4))
-            roomy = near < 2 and spot.strip.lane_px >= TAG_PX
-            crowded += here[1:2] if roomy and self._put_tag(labels, vehicle, spot) else here[:1]
+            if throng and any((column + step, y) in cells for step in (1, -1, 2, -2, 3, -3)):
+                arrow = Arrow(*self._look(*here[0]))
+                labels.put(arrow, [((column + 0.5) * ARROW_PX, y)], here[0][0].id)
+            else:
+                untagged += here
+        crowded = [
+            (vehicle, spot)
+            for vehicle, spot in untagged
+            if spot.strip.lane_px < TAG_PX or not self._put_tag(labels, vehicle, spot)
+        ]
         for vehicle, spot in crowded:
             self._put_arrow(labels, vehicle, spot)
 
     def put_captions(self, labels: Labels) -> None:
         for vehicle, spot, tag in self._uncaptioned:
             if caption := looks.caption(vehicle, self._theme):
-                x, y = tag.center().x(), tag.center().y()
-                rise = spot.strip.outwards(spot.y_px) * (tag.height() / 2 + 7)
-                behind = -spot.heading * max(labels.size(caption)[0] - tag.width(), 0) / 2
+                x, y = tag.left + tag.width / 2, tag.top + tag.height / 2
+                rise = spot.strip.outwards(spot.y_px) * (tag.height / 2 + 7)
+                behind = -spot.heading * max(labels.size(caption)[0] - tag.width, 0) / 2
                 centres = [(x, y + rise), (x + behind, y + rise)]
                 if vehicle.alarms:
                     centres += [(x - 2 * behind, y + rise), (x, y - rise), (x, y + 2 * rise)]
@@ -95,9 +104,9 @@ class _Drawing:
             for tier in tiers
             for share in shares
         )
-        if rect := labels.put(tag, centres, vehicle.id):
-            self._uncaptioned.append((vehicle, spot, rect))
-        return rect is not None
+        if placed := labels.put(tag, centres, vehicle.id):
+            self._uncaptioned.append((vehicle, spot, placed))
+        return placed is not None
 
     def _put_arrow(self, labels: Labels, vehicle: VehicleView, spot: Spot) -> None:
         x, y = spot.x_px, spot.y_px
