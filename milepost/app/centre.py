@@ -19,6 +19,7 @@ from milepost.app.supervision.separation import Separation
 from milepost.app.supervision.silence import Silence
 from milepost.app.supervision.speed_unit import SpeedUnit
 from milepost.app.supervision.vehicle_alert import VehicleAlert
+from milepost.track_profiles.limits import Limits
 from milepost.track_profiles.line import Line
 
 RULES: tuple[type[Rule], ...] = (
@@ -51,6 +52,14 @@ class Centre:
     @property
     def rules(self) -> RuleSet:
         return self._railway.rules
+
+    @property
+    def limits(self) -> Limits:
+        return self._railway.limits
+
+    @property
+    def fleet_size(self) -> int:
+        return len(self._railway.vehicles)
 
     def handle(self, message: m.Message) -> list[Finding]:
         """The only way to change the centre's state."""

@@ -69,3 +69,4 @@ class Snapshot(Struct, frozen=True, kw_only=True):
     recent_refusals: tuple[Refusal, ...] = ()
     feeds: tuple[FeedStatus, ...] = ()
     recording: bool = False
+    """Whether all this is being kept, in a record that will outlast the window."""

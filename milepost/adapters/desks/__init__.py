@@ -1,0 +1,1 @@
+"""The desks that widgets sit at."""

@@ -1,0 +1,132 @@
+"""A record played on a thread of its own."""
+
+import logging
+import threading
+import time
+
+from milepost.adapters.record.history import RecordHistory
+from milepost.adapters.record.pages import Kind, Page
+from milepost.adapters.record.replayer import Replayer
+from milepost.app.alarms.spells import spells
+from milepost.app.bookmark import Bookmark
+from milepost.app.desk import Mode
+from milepost.app.findings import AlarmChange
+from milepost.app.messages import Command
+from milepost.app.playback import Timeline
+from milepost.app.rule_set import RuleSet
+from milepost.app.snapshot import Snapshot
+from milepost.errors import Cancelled, MilepostError
+
+_FRAME_S = 0.08
+_REREAD_EVERY_S = 2.0
+
+
+class ReplayDesk:
+    mode = Mode.REPLAY
+
+    def __init__(self, history: RecordHistory, *, owns_record: bool = True) -> None:
+        self.history, self.line = history, history.line
+        self.playing, self.speed, self.fault = False, 1.0, ""
+        self._owns_record = owns_record
+        self._changes: list[AlarmChange] = []
+        self._changes_seq = 0
+        self.timeline = Timeline(history.start_s, self._end_s())
+        self.rules: RuleSet = history.record.opening[1].standing.rules
+        self.time_s = history.start_s
+        self._shown_s: float | None = None
+        self._snapshot = Snapshot(time_s=self.time_s)
+        self._lock, self._wake = threading.Lock(), threading.Event()
+        self._seeks = 0
+        self._closed = False
+        self._thread = threading.Thread(target=self._run, name="replay", daemon=True)
+        self._thread.start()
+
+    @property
+    def settled(self) -> bool:
+        return self._shown_s == self.time_s or bool(self.fault)
+
+    def snapshot(self) -> Snapshot:
+        return self._snapshot
+
+    def seek(self, time_s: float) -> None:
+        with self._lock:
+            end_s = self.timeline.end_s if time_s <= self.timeline.end_s else self._end_s()
+            self.time_s = max(self.timeline.start_s, min(time_s, end_s))
+            self._seeks += 1
+        self._wake.set()
+
+    def send(self, command: Command) -> None:
+        raise MilepostError("what is replayed cannot be changed")
+
+    def bookmark(self, bookmark: Bookmark) -> None:
+        self.history.record.append([Page.of(Kind.BOOKMARKS, self.history.end_s(), [bookmark])])
+        self._reread()
+
+    def close(self) -> None:
+        self._closed = True
+        self._wake.set()
+        self._thread.join()
+        if self._owns_record:
+            self.history.record.close()
+
+    def _run(self) -> None:
+        replayer, reread_s, frame_s = None, -_REREAD_EVERY_S, time.monotonic()
+        while not self._closed:
+            now_s = time.monotonic()
+            self._advance(now_s - frame_s)
+            frame_s = now_s
+            try:
+                if now_s - reread_s >= _REREAD_EVERY_S:
+                    self._reread()
+                    reread_s = now_s
+                if self._shown_s != self.time_s:
+                    replayer = replayer or Replayer(self.history.record, self.line)
+                    self._show(replayer)
+            except Exception as error:
+                if not isinstance(error, MilepostError):
+                    logging.getLogger(__name__).exception("Replay failed")
+                replayer, self._shown_s = None, self.time_s
+                self.playing, self.fault = False, f"This moment cannot be replayed: {error}"
+            if self._wake.wait(max(0.005, _FRAME_S - (time.monotonic() - now_s))):
+                self._wake.clear()
+
+    def _advance(self, elapsed_s: float) -> None:
+        with self._lock:
+            if self.playing:
+                end_s = max(self.time_s, self.timeline.end_s)
+                self.time_s = min(self.time_s + self.speed * elapsed_s, end_s)
+                if self.time_s == end_s and self._owns_record:
+                    self.playing = False
+
+    def _show(self, replayer: Replayer) -> None:
+        seeks, time_s = self._seeks, self.time_s
+
+        def give_way(_: float) -> None:
+            if self._closed or self._seeks != seeks:
+                raise Cancelled
+
+        try:
+            replayer.seek(time_s, give_way)
+        except Cancelled:
+            return
+        self._snapshot, self.rules = replayer.centre.snapshot(), replayer.centre.rules
+        self._shown_s, self.fault = time_s, ""
+
+    def _end_s(self) -> float:
+        """A second past the last tick, for the fixes that followed it."""
+        return self.history.end_s() + 1
+
+    def _reread(self) -> None:
+        record = self.history.record
+        with self._lock:
+            found, known = self.timeline.spells, len(self._changes)
+            for seq, page in record.pages([Kind.ALARMS], self._changes_seq):
+                self._changes_seq = seq
+                self._changes += record.read(seq, page)
+            if len(self._changes) > known:
+                found = tuple(spells(self._changes))
+            timeline = Timeline(
+                self.history.start_s, self._end_s(), found, self.history.bookmarks()
+            )
+            if timeline != self.timeline:
+                self.timeline = timeline

@@ -1,0 +1,1 @@
+"""Speed profiles in files."""

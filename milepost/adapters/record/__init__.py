@@ -1,0 +1,1 @@
+"""The record: append-only, self-contained and hash-chained."""

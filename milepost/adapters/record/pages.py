@@ -1,0 +1,112 @@
+"""A page of the journal: entries of one kind, as zlib-compressed JSON Lines.
+
+A row for each fix would take five times the disk. Any tool with zlib still reads a page.
+"""
+
+import hashlib
+import zlib
+from collections.abc import Sequence
+from enum import StrEnum
+from typing import Any, NamedTuple
+
+import msgspec
+
+from milepost.app.bookmark import Bookmark
+from milepost.app.checkpoint import Checkpoint, current_layout
+from milepost.app.findings import AlarmChange, Finding
+from milepost.app.messages import Message, Timed
+
+MAX_PAGE_BYTES = 1 << 30
+
+
+class Kind(StrEnum):
+    LINE = "line"
+    CHECKPOINT = "checkpoint"
+    """Where the centre starts from: at the beginning, and after anything was left out."""
+    MESSAGES = "messages"
+    FINDINGS = "findings"
+    ALARMS = "alarms"
+    """The findings that are changes to listed alarms, apart so that they are quick to find."""
+    BOOKMARKS = "bookmarks"
+
+
+_ENCODER = msgspec.json.Encoder()
+_DECODERS: dict[str, msgspec.json.Decoder[Any]] = {
+    Kind.CHECKPOINT: msgspec.json.Decoder(Checkpoint),
+    Kind.MESSAGES: msgspec.json.Decoder(Message),
+    Kind.FINDINGS: msgspec.json.Decoder(Finding),
+    Kind.ALARMS: msgspec.json.Decoder(AlarmChange),
+    Kind.BOOKMARKS: msgspec.json.Decoder(Bookmark),
+}
+
+
+class Page(NamedTuple):
+    kind: str
+    clock_us: int
+    """The centre's clock when the page was closed."""
+    first_us: int
+    last_us: int
+    """The earliest and latest of the entries' own times."""
+    body: bytes
+
+    @classmethod
+    def of(cls, kind: Kind, clock_s: float, entries: Sequence[Timed]) -> "Page":
+        times_s = [entry.time_s for entry in entries]
+        body = _packed(_ENCODER.encode_lines(entries))
+        return cls(kind, *map(microseconds, (clock_s, min(times_s), max(times_s))), body)
+
+    @classmethod
+    def of_line(cls, line_file: bytes) -> "Page":
+        return cls(Kind.LINE, 0, 0, 0, _packed(line_file))
+
+    @classmethod
+    def of_checkpoint(cls, checkpoint: Checkpoint) -> "Page":
+        clock_us = microseconds(checkpoint.standing.now_s)
+        body = _packed(_ENCODER.encode_lines([checkpoint]))
+        return cls(Kind.CHECKPOINT, clock_us, clock_us, clock_us, body)
+
+    def content(self) -> bytes:
+        return _unpacked(self.body)
+
+    def entries(self) -> list[Any]:
+        """Raises ValueError if the page is damaged."""
+        return _DECODERS[self.kind].decode_lines(self.content())
+
+    def digest(self, seq: int, previous: bytes) -> bytes:
+        heading = f"{seq} {self.kind} {self.clock_us} {self.first_us} {self.last_us}\n"
+        return hashlib.sha256(previous + heading.encode() + self.body).digest()
+
+
+class Keyframe(NamedTuple):
+    clock_us: int
+    layout: str
+    body: bytes
+
+    @classmethod
+    def of(cls, checkpoint: Checkpoint) -> "Keyframe":
+        body = _packed(msgspec.msgpack.encode(checkpoint))
+        return cls(microseconds(checkpoint.standing.now_s), current_layout(), body)
+
+    def checkpoint(self) -> Checkpoint:
+        """Raises ValueError if the keyframe is damaged."""
+        return msgspec.msgpack.decode(_unpacked(self.body), type=Checkpoint)
+
+
+def microseconds(time_s: float) -> int:
+    """Clamped to what a column holds, so that an open-ended span can be asked for."""
+    return round(max(-9e18, min(time_s * 1e6, 9e18)))
+
+
+def _packed(content: bytes) -> bytes:
+    return zlib.compress(content, level=2)
+
+
+def _unpacked(body: bytes) -> bytes:
+    stream = zlib.decompressobj()
+    try:
+        content = stream.decompress(body, MAX_PAGE_BYTES)
+    except (zlib.error, TypeError) as error:
+        raise ValueError(str(error)) from None
+    if not stream.eof:
+        raise ValueError("it is cut short or too large")
+    return content

@@ -1,0 +1,183 @@
+"""A record: pages go on the end, and come back by order or by time."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Self
+
+import sqlalchemy as sa
+
+from milepost.adapters.lines.line_file import decode_line
+from milepost.adapters.record.database import Database
+from milepost.adapters.record.pages import Keyframe, Kind, Page, microseconds
+from milepost.adapters.record.schema import head, journal, keyframes
+from milepost.app.checkpoint import Checkpoint, current_layout
+from milepost.errors import BadInput
+from milepost.track_profiles.line import Line
+
+_PAGE_COLUMNS = [journal.c[name] for name in Page._fields]
+_PAGES_AT_ONCE = 200
+
+
+class Record:
+    """Any thread may use it."""
+
+    def __init__(self, location: str | Path, *, create: bool = False) -> None:
+        self.database = Database(location, create=create)
+        self.name = self.database.name
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self.database.close()
+
+    @property
+    def last_seq(self) -> int:
+        with self.database.reading() as connection:
+            return int(connection.scalar(sa.select(head.c.seq)) or 0)
+
+    @cached_property
+    def line_file(self) -> bytes:
+        for seq, page in self.pages([Kind.LINE]):
+            try:
+                return page.content()
+            except ValueError as error:
+                raise self._damaged(seq, error) from None
+        raise BadInput("the record is empty", self.name)
+
+    @cached_property
+    def line(self) -> Line:
+        return decode_line(self.line_file, self.name)
+
+    def append(self, items: Iterable[Page | Keyframe]) -> None:
+        """In one commit. A keyframe belongs to the page before it."""
+        with self.database.writing() as connection:
+            seq, digest = connection.execute(sa.select(head).with_for_update()).one()
+            rows: dict[sa.Table, list[dict[str, Any]]] = {journal: [], keyframes: []}
+            for item in items:
+                if isinstance(item, Page):
+                    seq += 1
+                    digest = item.digest(seq, digest)
+                    rows[journal].append({"seq": seq, "digest": digest, **item._asdict()})
+                else:
+                    rows[keyframes].append({"seq": seq, **item._asdict()})
+            for table, values in rows.items():
+                if values:
+                    connection.execute(table.insert(), values)
+            connection.execute(head.update().values(seq=seq, digest=digest))
+
+    def pages(self, kinds: Sequence[Kind], after_seq: int = 0) -> Iterator[tuple[int, Page]]:
+        """In the order written, including those that are written while it runs."""
+        count = 4  # A seek wants only a few, and a long read is quicker with many.
+        while True:
+            with self.database.reading() as connection:
+                # One query a kind, since each can then walk the index and stop early.
+                seqs = [
+                    seq
+                    for kind in kinds
+                    for seq in connection.scalars(
+                        sa.select(journal.c.seq)
+                        .where(journal.c.kind == kind, journal.c.seq > after_seq)
+                        .order_by(journal.c.seq)
+                        .limit(count)
+                    )
+                ]
+            if not seqs:
+                return
+            seqs = sorted(seqs)[:count]
+            yield from self._fetch(seqs)
+            after_seq, count = seqs[-1], min(2 * count, _PAGES_AT_ONCE)
+
+    def pages_between(self, kind: Kind, from_s: float, to_s: float) -> Iterator[tuple[int, Page]]:
+        """In the order written, those that may hold an entry of that time."""
+        query = sa.select(journal.c.seq).where(
+            journal.c.kind == kind,
+            journal.c.last_us >= microseconds(from_s),
+            journal.c.first_us <= microseconds(to_s),
+        )
+        with self.database.reading() as connection:
+            seqs = sorted(connection.scalars(query))
+        for start in range(0, len(seqs), _PAGES_AT_ONCE):
+            yield from self._fetch(seqs[start : start + _PAGES_AT_ONCE])
+
+    def entries(
+        self, kind: Kind, from_s: float = -math.inf, to_s: float = math.inf
+    ) -> Iterator[Any]:
+        """In the order written, those whose own time lies in the span, its ends included."""
+        for seq, page in self.pages_between(kind, from_s, to_s):
+            yield from (entry for entry in self.read(seq, page) if from_s <= entry.time_s <= to_s)
+
+    def read(self, seq: int, page: Page) -> list[Any]:
+        try:
+            return page.entries()
+        except ValueError as error:
+            raise self._damaged(seq, error) from None
+
+    def end_s(self) -> float:
+        """The centre's clock when it last wrote."""
+        last = (
+            sa.select(journal.c.clock_us)
+            .where(journal.c.kind == sa.bindparam("kind"))
+            .order_by(journal.c.seq.desc())
+            .limit(1)
+        )
+        with self.database.reading() as connection:
+            clocks_us = [
+                connection.scalar(last, {"kind": k}) for k in (Kind.MESSAGES, Kind.CHECKPOINT)
+            ]
+        return float(max(clock_us or 0 for clock_us in clocks_us) / 1e6)
+
+    @cached_property
+    def opening(self) -> tuple[int, Checkpoint]:
+        for seq, page in self.pages([Kind.CHECKPOINT]):
+            return seq, self.read(seq, page)[0]
+        raise BadInput("the record is empty", self.name)
+
+    @property
+    def start_s(self) -> float:
+        return self.opening[1].standing.now_s
+
+    def keyframe(self, until_s: float, after_seq: int = 0) -> tuple[int, Checkpoint] | None:
+        """The last usable one whose clock is no later, if it comes after a given page."""
+        query = (
+            sa.select(keyframes.c.seq)
+            .where(keyframes.c.layout == current_layout())
+            .where(keyframes.c.clock_us <= microseconds(until_s))
+            .order_by(keyframes.c.clock_us.desc(), keyframes.c.seq.desc())
+        )
+        with self.database.reading() as connection:
+            seqs = connection.scalars(query.limit(10)).all()
+        for seq in seqs:
+            if seq > after_seq and (checkpoint := self.keyframe_at(seq)):
+                return seq, checkpoint
+        return None
+
+    def keyframe_at(self, seq: int) -> Checkpoint | None:
+        """A damaged one counts as missing, since it is only a cache."""
+        query = sa.select(keyframes).filter_by(seq=seq, layout=current_layout())
+        with self.database.reading() as connection:
+            row = connection.execute(query).first()
+        try:
+            return Keyframe(*row[1:]).checkpoint() if row else None
+        except ValueError:
+            return None
+
+    def keep_keyframe(self, seq: int, keyframe: Keyframe) -> None:
+        with self.database.writing() as connection:
+            connection.execute(keyframes.delete().where(keyframes.c.seq == seq))
+            connection.execute(keyframes.insert().values(seq=seq, **keyframe._asdict()))
+
+    def _fetch(self, seqs: Sequence[int]) -> list[tuple[int, Page]]:
+        query = sa.select(journal.c.seq, *_PAGE_COLUMNS).where(journal.c.seq.in_(seqs))
+        with self.database.reading() as connection:
+            rows = connection.execute(query.order_by(journal.c.seq)).all()
+        return [(seq, Page(*values)) for seq, *values in rows]
+
+    def _damaged(self, seq: int, error: ValueError) -> BadInput:
+        cause = f"page {seq} of the record is damaged, or from a newer Milepost: {error}"
+        return BadInput(cause, self.name)

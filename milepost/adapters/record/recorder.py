@@ -1,0 +1,92 @@
+"""A centre whose messages and findings are made into pages as it goes."""
+
+from collections.abc import Iterable, Iterator
+
+from milepost.adapters.lines.line_file import encode_line
+from milepost.adapters.record.pages import Keyframe, Kind, Page
+from milepost.adapters.record.record import Record
+from milepost.adapters.record.replayer import Replayer, keyframe_due
+from milepost.app.alarms.kinds import Priority
+from milepost.app.centre import Centre
+from milepost.app.findings import AlarmChange, Finding
+from milepost.app.messages import Message, Tick
+from milepost.app.progress import Progress, ignore
+from milepost.app.setup import Setup
+from milepost.errors import BadInput
+
+_MESSAGES_A_PAGE = 500
+_PAGES_A_COMMIT = 50
+
+
+class Recorder:
+    """It only makes the pages: the caller appends them, on whichever thread suits."""
+
+    def __init__(self, centre: Centre) -> None:
+        self.centre = centre
+        self._messages: list[Message] = []
+        self._findings: list[Finding] = []
+        self._since_keyframe = 0
+
+    @classmethod
+    def begin(
+        cls, record: Record, setup: Setup, now_s: float, progress: Progress = ignore
+    ) -> "Recorder":
+        """Starts an empty record, or carries on from where one ends."""
+        record.database.claim()
+        line_file = encode_line(setup.line)
+        if not record.last_seq:
+            centre = setup.centre(now_s)
+            record.append([Page.of_line(line_file), Page.of_checkpoint(centre.checkpoint())])
+            return cls(centre)
+        if line_file not in (record.line_file, encode_line(record.line)):
+            cause = (
+                "was recorded on another line, or before this one was changed; give a new record"
+            )
+            raise BadInput(cause, record.name)
+        replayer = Replayer(record, setup.line)
+        replayer.seek_end(progress)
+        recorder = cls(replayer.centre)
+        for message in (Tick(time_s=now_s), *setup.changes_for(replayer.centre, now_s)):
+            recorder.handle(message)
+        return recorder
+
+    @property
+    def waiting(self) -> int:
+        return len(self._messages)
+
+    def handle(self, message: Message) -> list[Finding]:
+        findings = self.centre.handle(message)
+        self._messages.append(message)
+        self._findings += findings
+        return findings
+
+    def handle_all(self, messages: Iterable[Message], record: Record) -> Iterator[list[Finding]]:
+        """For batch work, which appends as it goes and has nobody waiting for a commit."""
+        pages: list[Page | Keyframe] = []
+        for message in messages:
+            yield self.handle(message)
+            if self.waiting >= _MESSAGES_A_PAGE:
+                pages += self.take_pages()
+                if len(pages) >= _PAGES_A_COMMIT:
+                    record.append(pages)
+                    pages = []
+        record.append([*pages, *self.take_pages()])
+
+    def take_pages(self) -> list[Page | Keyframe]:
+        """All that has happened since the last call."""
+        if not self._messages:
+            return []
+        entries: dict[Kind, list[Message | Finding]] = {Kind.FINDINGS: [], Kind.ALARMS: []}
+        for finding in self._findings:
+            listed = isinstance(finding, AlarmChange) and finding.alarm.priority > Priority.STATE
+            entries[Kind.ALARMS if listed else Kind.FINDINGS].append(finding)
+        entries[Kind.MESSAGES] = self._messages
+        pages: list[Page | Keyframe] = [
+            Page.of(kind, self.centre.now_s, some) for kind, some in entries.items() if some
+        ]
+        self._since_keyframe += len(self._messages)
+        if keyframe_due(self._since_keyframe, self.centre):
+            pages.append(Keyframe.of(self.centre.checkpoint()))
+            self._since_keyframe = 0
+        self._messages, self._findings = [], []
+        return pages

@@ -1,0 +1,87 @@
+"""The tables that an analysis writes: all of them, or none."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from functools import lru_cache
+from pathlib import Path
+
+from milepost.adapters.files import replacing
+from milepost.adapters.tables.writing import TableWriter
+from milepost.app.alarms.alarm import Alarm
+from milepost.app.alarms.spells import Spell, spells
+from milepost.app.findings import AlarmChange, Finding, Position, Refusal
+from milepost.errors import BadInput
+from milepost.units import KMH, iso_time
+
+HEADERS = {
+    "positions": "time vehicle track offset_m lat lon speed_kmh limit_kmh quality",
+    "rejected": "time vehicle reason",
+    "separations": "time vehicle ahead gap_m needed_m approximate",
+    "alarms": "kind level subject other raised cleared text",
+}
+
+_time = lru_cache(maxsize=8)(iso_time)  # A fleet's rows share their times.
+
+
+class ResultTables:
+    def __init__(self, folder: Path, files: ExitStack) -> None:
+        self._folder, self._files = folder, files
+        self._changes: list[AlarmChange] = []
+        self._tables = {name: self._open(name, HEADERS[name].split()) for name in HEADERS}
+        self.qualities: Counter[str] = Counter()
+        self.refusals: Counter[str] = Counter()
+
+    def add(self, finding: Finding) -> None:
+        if isinstance(finding, Position):
+            self._add_position(finding)
+        elif isinstance(finding, Refusal):
+            self.refusals[finding.reason] += 1
+            self._tables["rejected"].write((_time(finding.time_s), finding.vehicle, finding.reason))
+        elif isinstance(finding, AlarmChange):
+            self._changes.append(finding)
+
+    def finish(self, still_active: Iterable[Alarm] = ()) -> list[Spell]:
+        found = spells(self._changes, still_active)
+        for alarm in (spell.alarm for spell in found):
+            kind, subject, other = alarm.key
+            cleared = None if alarm.cleared_s is None else iso_time(alarm.cleared_s)
+            row = kind, alarm.level, subject, other, iso_time(alarm.raised_s), cleared, alarm.text
+            self._tables["alarms"].write(row)
+        return found
+
+    def _add_position(self, p: Position) -> None:
+        self.qualities[p.quality] += 1
+        time = _time(p.time_s)
+        track, offset_m = p.place[:2] if p.place else (None, None)
+        speeds_kmh = _kmh(p.speed_mps), _kmh(p.limit_mps)
+        self._tables["positions"].write(
+            (time, p.vehicle, track, offset_m, p.lat, p.lon, *speeds_kmh, p.quality)
+        )
+        if gap := p.gap:
+            approximate = "yes" if gap.approximate else "no"
+            row = time, p.vehicle, gap.ahead, gap.gap_m, gap.needed_m, approximate
+            self._tables["separations"].write(row)
+
+    def _open(self, name: str, header: Sequence[str]) -> TableWriter:
+        scratch = self._files.enter_context(replacing(self._folder / f"{name}.csv"))
+        file = self._files.enter_context(scratch.open("w", encoding="utf-8", newline=""))
+        return TableWriter(file, header)
+
+
+@contextmanager
+def result_tables(folder: Path) -> Iterator[ResultTables]:
+    if folder.exists() and not folder.is_dir():
+        raise BadInput("is a file; the tables need a folder", folder)
+    made = not folder.exists()
+    try:
+        with ExitStack() as files:
+            yield ResultTables(folder, files)
+    except BaseException:
+        if made and folder.is_dir() and not any(folder.iterdir()):
+            folder.rmdir()
+        raise
+
+
+def _kmh(speed_mps: float | None) -> float | None:
+    return None if speed_mps is None else round(speed_mps / KMH * 10) / 10

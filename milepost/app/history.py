@@ -1,0 +1,43 @@
+"""A record as replay and reports see it, wherever it is stored."""
+
+from collections.abc import Iterator
+from typing import Protocol
+
+from milepost.app.bookmark import Bookmark
+from milepost.app.centre import Centre
+from milepost.app.findings import AlarmChange, Finding
+from milepost.app.messages import Message
+from milepost.app.progress import Progress, ignore
+from milepost.track_profiles.line import Line
+
+
+class History(Protocol):
+    """Spans go by the entries' own times and include their ends; entries come as they arrived.
+
+    Reading takes time, so widgets do it off the GUI thread.
+    """
+
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def line(self) -> Line: ...
+
+    @property
+    def start_s(self) -> float: ...
+
+    def end_s(self) -> float:
+        """It grows while the record is in use."""
+
+    def messages(self, from_s: float, to_s: float) -> Iterator[Message]: ...
+
+    def findings(self, from_s: float, to_s: float) -> Iterator[Finding]:
+        """Positions, refusals, notices and changes to silent states such as pre-alerts."""
+
+    def alarm_changes(self, from_s: float, to_s: float) -> Iterator[AlarmChange]:
+        """Of the alarms that were listed. Quick, however long the span."""
+
+    def bookmarks(self) -> tuple[Bookmark, ...]: ...
+
+    def centre_at(self, time_s: float, progress: Progress = ignore) -> Centre:
+        """A centre of the caller's own, as the live one then stood."""

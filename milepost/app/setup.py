@@ -1,0 +1,41 @@
+"""What a centre is started with."""
+
+from dataclasses import dataclass
+
+from milepost.app.centre import Centre
+from milepost.app.messages import ProfileActivation, RuleSetActivation, Setting, Tick
+from milepost.app.rule_set import RuleSet
+from milepost.track_profiles.line import Line
+from milepost.track_profiles.profile import SpeedProfile
+
+
+@dataclass(frozen=True)
+class Setup:
+    line: Line
+    rules: RuleSet
+    profile: SpeedProfile | None = None
+    """None keeps the line's own limits, or those that a record has in force."""
+    default_limit_mps: float | None = None
+
+    def centre(self, now_s: float) -> Centre:
+        centre = Centre(self.line, self.rules)
+        for message in (Tick(time_s=now_s), *self.changes_for(centre, now_s)):
+            centre.handle(message)
+        return centre
+
+    def changes_for(self, centre: Centre, now_s: float) -> list[Setting]:
+        """The messages that bring a running centre to this set-up."""
+        changes: list[Setting] = []
+        if centre.rules != self.rules:
+            changes.append(RuleSetActivation(time_s=now_s, rules=self.rules))
+        limits = centre.limits
+        profile = self.profile or limits.profile
+        if (profile, self.default_limit_mps) != (limits.profile, limits.default_mps):
+            changes.append(
+                ProfileActivation(
+                    time_s=now_s,
+                    profile=None if profile is centre.line.profile else profile,
+                    default_limit_mps=self.default_limit_mps,
+                )
+            )
+        return changes

@@ -1,0 +1,65 @@
+"""`milepost convert`."""
+
+import io
+import shutil
+import sys
+from collections import Counter
+from collections.abc import Iterator
+from pathlib import Path
+from tempfile import SpooledTemporaryFile
+from typing import TYPE_CHECKING
+
+from milepost.cli.flags import DEFAULT_LOGS, LogFlags
+from milepost.cli.terminal_output import notify
+
+if TYPE_CHECKING:
+    from milepost.app.messages import Fix
+
+_IN_MEMORY_BYTES = 32 << 20
+
+
+def convert(source: str, /, *, out: Path | None = None, log_flags: LogFlags = DEFAULT_LOGS) -> None:
+    """Print the fixes of a log or record as a CSV table, unjudged.
+
+    Args:
+        source: A log in any format that Milepost reads, or a record.
+        out: A file to write in place of standard output.
+    """
+    from milepost.adapters.files import replacing
+    from milepost.adapters.logs.fix_table import write_fixes
+
+    if out:
+        with replacing(out) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
+            write_fixes(_fixes(source, log_flags), file)
+        return
+    # Held back until the end, so that a bad row leaves no half a table in a pipe.
+    with SpooledTemporaryFile(_IN_MEMORY_BYTES) as table:
+        text = io.TextIOWrapper(table, encoding="utf-8", newline="")
+        write_fixes(_fixes(source, log_flags), text)
+        text.seek(0)
+        shutil.copyfileobj(table, sys.stdout.buffer)
+
+
+def _fixes(source: str, flags: LogFlags) -> Iterator["Fix"]:
+    from milepost.adapters.record.location import is_record
+
+    if is_record(source):
+        from milepost.adapters.record.fixes import recorded_fixes
+        from milepost.adapters.record.record import Record
+
+        with Record(source) as record:
+            yield from recorded_fixes(record)
+        return
+
+    from milepost.adapters.logs.reading import read_log
+    from milepost.app.messages import Fix
+
+    skipped: Counter[str] = Counter()
+    for item in read_log(Path(source), flags.options(), notify):
+        if isinstance(item, Fix):
+            yield item
+        else:
+            skipped[item.reason] += 1
+    if skipped:
+        reasons = "; ".join(f"{count:,} × {reason}" for reason, count in skipped.most_common(5))
+        notify(f"{source}: {skipped.total():,} skipped: {reasons}")

@@ -1,0 +1,48 @@
+"""`milepost demo`."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Literal
+
+from cyclopts import Parameter, validators
+
+from milepost.cli.flags import DEFAULT_WINDOW, WindowFlags, Zone
+from milepost.cli.terminal_output import notify
+
+# Without a display: long enough for each scripted incident to have raised its alarm.
+_UNSEEN_S, _UNSEEN_SPEED = 32.0, 5.0
+
+
+def demo(
+    name: Literal["tram"] = "tram",
+    /,
+    *,
+    record: str | None = None,
+    speed: Annotated[float, Parameter(validator=validators.Number(gte=0.1, lte=1000))] = 1.0,
+    seed: int = 1,
+    calm: bool = False,
+    tz: Zone = None,
+    window_flags: WindowFlags = DEFAULT_WINDOW,
+) -> None:
+    """Open the window on a simulated railway.
+
+    Args:
+        name: Which railway.
+        record: A new record in which to keep the run.
+        speed: Simulated seconds to a real one.
+        seed: Another gives another day.
+        calm: Leave out the scripted incidents.
+    """
+    from milepost.app.progress import ignore
+    from milepost.cli.alarm_log import print_finding
+    from milepost.cli.desks import demo_desk
+    from milepost.cli.window import has_display, live_source, window
+
+    unseen = not has_display() and not window_flags.screenshot
+    if unseen:
+        speed, picture = _UNSEEN_SPEED, Path("milepost-demo.png")
+        window_flags = replace(window_flags, screenshot=picture, after=_UNSEEN_S / speed)
+        notify(f"There is no display. Simulating {_UNSEEN_S:.0f} s, then saving {picture}.")
+    with window(window_flags, tz) as main:
+        desk = demo_desk(record, speed, seed, not calm, print_finding if unseen else ignore)
+        main.show_live(live_source(desk))

@@ -1,0 +1,103 @@
+"""Flags that several commands share."""
+
+import datetime
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+
+from cyclopts import Parameter, validators
+
+from milepost.cli.terminal_output import notify
+from milepost.errors import BadInput
+
+if TYPE_CHECKING:
+    from milepost.adapters.logs.options import LogOptions
+    from milepost.app.setup import Setup
+
+LinePath = Annotated[Path, Parameter(help="A line file, GeoJSON, OpenStreetMap or GTFS.")]
+Zone = Annotated[
+    str | None, Parameter(help="The zone of times that have none, and of clocks: Europe/Brussels.")
+]
+FeedUrls = Annotated[
+    tuple[str, ...],
+    Parameter(
+        consume_multiple=True,
+        show_default=False,
+        help="serial://, tcp://, udp://, gpsd://, osmand:// or gtfs-rt+https:// URLs.",
+    ),
+]
+
+
+@Parameter(name="*", group="Supervision")
+@dataclass(frozen=True, kw_only=True)
+class RuleFlags:
+    rules: str = "tram"
+    """tram, high-speed or a TOML file."""
+    profile: Path | None = None
+    """A table of limits to use in place of the line's own."""
+    limit: float | None = None
+    """In km/h, for track that has no limit. Without it, such track is unsupervised."""
+
+    def setup(self, line: Path, tz: str | None = None) -> "Setup":
+        from milepost.adapters.setup_files import SetupFiles
+
+        return SetupFiles(line, self.rules, self.profile, self.limit).read(notify, tz)
+
+
+@Parameter(name="*", group="Reading files")
+@dataclass(frozen=True, kw_only=True)
+class LogFlags:
+    tz: Zone = None
+    columns: str | None = None
+    """Names that Milepost does not know: time=Zeit,lat=Breite."""
+    speed_unit: Literal["km/h", "m/s", "mph", "knots"] | None = None
+    """For a speed column that names none."""
+    date: datetime.date | None = None
+    """The first day of a log that has only times of day."""
+    date_order: Literal["dmy", "mdy"] | None = None
+    """For dates like 03/04/2026."""
+    encoding: str | None = None
+    """Where the guess is wrong: cp1252."""
+    skip_bad_rows: bool = False
+    """Count the rows that cannot be read, and go on."""
+
+    def options(self) -> "LogOptions":
+        from milepost.adapters.logs.options import LogOptions
+
+        pairs = [pair.partition("=") for pair in (self.columns or "").split(",") if pair]
+        if not all(equals for _, equals, _ in pairs):
+            raise BadInput("--columns takes pairs like time=Zeit,lat=Breite")
+        columns = {ours.strip(): theirs.strip() for ours, _, theirs in pairs}
+        return LogOptions(**{**vars(self), "columns": columns})
+
+
+@Parameter(name="*", group="Window")
+@dataclass(frozen=True, kw_only=True)
+class WindowFlags:
+    screenshot: Path | None = None
+    """Save a picture of the window to this PNG file, and exit."""
+    after: Annotated[float, Parameter(validator=validators.Number(gte=0, lte=86_400))] = 0.0
+    """Seconds to wait before the screenshot."""
+    size: str | None = None
+    """In pixels: 1366x768. A screenshot is otherwise 1600x900."""
+    theme: Literal["dark", "light"] | None = None
+    """Otherwise the one last used."""
+    workspace: str | None = None
+    """The tab to open on."""
+
+
+def moment_s(flag: str, text: str, tz: str | None) -> float:
+    from milepost.adapters.tables.options import TableOptions
+
+    try:
+        moment = datetime.datetime.fromisoformat(text)
+    except ValueError:
+        raise BadInput(f"{flag} takes a time like 2026-03-02T07:42:00Z, not {text!r}") from None
+    if moment.tzinfo is None:
+        if tz is None:
+            notify(f"{flag} has no zone and was taken as UTC; --tz gives another.")
+        moment = moment.replace(tzinfo=TableOptions(tz=tz).zone() or datetime.UTC)
+    return moment.timestamp()
+
+
+DEFAULT_RULES, DEFAULT_LOGS, DEFAULT_WINDOW = RuleFlags(), LogFlags(), WindowFlags()

@@ -1,0 +1,56 @@
+"""`milepost replay`."""
+
+from pathlib import Path
+
+from milepost.cli.flags import (
+    DEFAULT_LOGS,
+    DEFAULT_RULES,
+    DEFAULT_WINDOW,
+    LogFlags,
+    RuleFlags,
+    WindowFlags,
+    moment_s,
+)
+from milepost.cli.terminal_output import notify, progress_bar
+from milepost.errors import BadInput
+
+
+def replay(
+    sources: list[str],
+    /,
+    *,
+    line: Path | None = None,
+    at: str | None = None,
+    rule_flags: RuleFlags = DEFAULT_RULES,
+    log_flags: LogFlags = DEFAULT_LOGS,
+    window_flags: WindowFlags = DEFAULT_WINDOW,
+) -> None:
+    """Open the window on a recording.
+
+    Args:
+        sources: One record, or any number of logs.
+        line: The line that the logs were made on. A record holds its own.
+        at: The time to open at: 2026-03-02T07:42:00Z.
+    """
+    from milepost.adapters.record.location import is_record
+    from milepost.cli.desks import logs_desk, record_desk
+    from milepost.cli.window import window
+    from milepost.units import iso_time
+
+    at_s = moment_s("--at", at, log_flags.tz) if at else None
+    with window(window_flags, log_flags.tz) as main:
+        if len(sources) == 1 and (is_record(sources[0]) or not Path(sources[0]).exists()):
+            desk = record_desk(sources[0])
+            if line or rule_flags != DEFAULT_RULES:
+                notify("A record replays with its own line, rules and limits; try `what-if`.")
+        elif line is None:
+            raise BadInput("a log needs the line that it was made on; give --line", sources[0])
+        else:
+            setup, logs = rule_flags.setup(line, log_flags.tz), [Path(s) for s in sources]
+            with progress_bar("Reading") as progress:
+                desk = logs_desk(setup, logs, log_flags.options(), notify, progress)
+        main.show_recording(desk)
+        start_s, end_s = desk.timeline.start_s, desk.timeline.end_s
+        if at_s is not None and not start_s <= at_s <= end_s:
+            notify(f"--at is outside the recording, {iso_time(start_s)} to {iso_time(end_s)}.")
+        desk.seek(start_s + 1 if at_s is None else at_s)
