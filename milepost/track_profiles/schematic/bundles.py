@@ -1,6 +1,7 @@
 """Shares the spans out among corridors: along routes first, then along the longest paths left."""
 
 import heapq
+import math
 from itertools import count
 
 from milepost.track_profiles.schematic.beside import Member, Surroundings
@@ -9,6 +10,8 @@ from milepost.track_profiles.schematic.spines import longest_free_run, path_acro
 
 # A siding or a connecting curve up to this long hangs on the corridor that it leaves.
 _SCRAP_M = 450.0
+# One this short does so even if it is double track.
+_STUB_M = 120.0
 _YARD_M = 1200.0
 # A single track that leaves a corridor and rejoins it, as in one-way streets, stays with it.
 _DETOUR_M = 3000.0
@@ -22,6 +25,7 @@ class Bundler:
         self.bundles: list[Bundle] = []
         self._spans = spans
         self._surroundings = Surroundings(spans)
+        self._adopted: set[Member] = set()
         self._touching: dict[Node, dict[int, Member]] = {}
         """At each node, a member of each bundle that reaches it."""
 
@@ -45,11 +49,17 @@ class Bundler:
 
     def _place(self, path: list[Span], in_yard: bool) -> None:
         path_m = length_m(path)
-        if path_m < _SCRAP_M and not in_yard and (self._rejoin(path) or self._hang(path)):
+
+        def adopted() -> bool:
+            if path_m < _DETOUR_M and self._rejoin(path):
+                return True
+            return path_m < _SCRAP_M and not in_yard and self._hang(path)
+
+        if path_m < _STUB_M and not in_yard and adopted():
             return
         members = self._surroundings.members(path)
         alone = length_m(member.span for member in members) < 1.5 * path_m
-        if not (alone and path_m < _DETOUR_M and self._rejoin(path)):
+        if not (alone and adopted()):
             self.bundles.append([])
             self._add(len(self.bundles) - 1, members)
 
@@ -59,7 +69,7 @@ class Bundler:
             if last := self._touching.get(end, {}).get(number):
                 from_m, to_m = _chainage_m(first, start), _chainage_m(last, end)
                 if 0.25 < abs(to_m - from_m) / length_m(path) < 2:
-                    self._add(number, _spread(path, first, to_m))
+                    self._adopt(number, path, first, to_m)
                     return True
         return False
 
@@ -75,8 +85,18 @@ class Bundler:
         number, way, member = max(holds, key=lambda hold: hold[0])
         node = way[0].start
         sign = 1 if (way[0].heading / _heading(member, node)).real > 0 else -1
-        self._add(number, _spread(way, member, _chainage_m(member, node) + sign * length_m(way)))
+        self._adopt(number, way, member, _chainage_m(member, node) + sign * length_m(way))
         return True
+
+    def _adopt(self, number: int, path: list[Span], host: Member, to_m: float) -> None:
+        node = path[0].start
+        aside_m = ((path[len(path) // 2].middle_m - node.xy_m) / _heading(host, node)).imag
+        if host in self._adopted:
+            # The host's own offset is only nominal, so all that holds is which side of it.
+            aside_m = math.copysign(min(abs(aside_m), abs(host.left_m) / 10), aside_m)
+        members = _spread(path, _chainage_m(host, node), to_m, host.left_m + aside_m)
+        self._adopted.update(members)
+        self._add(number, members)
 
     def _add(self, number: int, members: list[Member]) -> None:
         self.bundles[number] += members
@@ -96,15 +116,11 @@ def _heading(member: Member, node: Node) -> complex:
     return span.heading if node is span.start else -span.back.heading
 
 
-def _spread(path: list[Span], host: Member, to_m: float) -> list[Member]:
-    """Lays a path evenly from where it leaves its host to a chainage."""
-    node, path_m = path[0].start, length_m(path)
-    middle_m = path[len(path) // 2].middle_m
-    left_m = host.left_m + ((middle_m - node.xy_m) / _heading(host, node)).imag
-    from_m = _chainage_m(host, node)
+def _spread(path: list[Span], from_m: float, to_m: float, left_m: float) -> list[Member]:
+    """Lays a path evenly between two chainages."""
     if to_m < from_m:
         path, from_m, to_m = reverse(path), to_m, from_m
-    members, scale = [], (to_m - from_m) / path_m
+    members, scale = [], (to_m - from_m) / length_m(path)
     for span in path:
         end_m = to_m if span is path[-1] else from_m + scale * span.length_m
         members.append(Member(span, from_m, end_m, left_m))

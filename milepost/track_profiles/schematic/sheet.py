@@ -20,7 +20,7 @@ _LEAST_STRIP_PX = 130
 _LEAST_LANE_PX = 10
 _MOST_ROOMY_LANES, _TIGHT_LANE_PX = 4, 19
 # A corridor is squeezed by this much sooner than take another row.
-_SQUEEZE = 1.12
+_SQUEEZE = 1.03
 _MOST_STRETCH = 2.5
 
 

@@ -48,6 +48,24 @@ class Text(NamedTuple):
         return sprite
 
 
+class Sign(NamedTuple):
+    """A limit, framed so that it is not taken for a vehicle's speed."""
+
+    words: str
+    colour: str
+    ground: str
+
+    def draw(self, ratio: float) -> Sprite:
+        words, width = _fitted(self.words, 9, False, _LONGEST_NAME_PX)
+        sprite = _blank(width + 6, 12, ratio)
+        with _painting(sprite) as (painter, box):
+            painter.setPen(QPen(QColor(self.colour), 0.6))
+            painter.setBrush(QColor(self.ground))
+            painter.drawRoundedRect(box.adjusted(0.5, 0.5, -0.5, -0.5), 5, 5)
+            _write(painter, box, words, Text(words, self.colour, 9))
+        return sprite
+
+
 class Tag(NamedTuple):
     """A name on a plate, pointed at the end that leads."""
 
@@ -82,11 +100,10 @@ class Button(NamedTuple):
     words: str
     colour: str
     ground: str
-    hollow: bool = False
 
     def draw(self, ratio: float) -> Sprite:
         words, width = _fitted(self.words, 11, True, 240)
-        return Tag("", 0, self.colour, self.ground, self.hollow).plate(words, width + 14, ratio)
+        return Tag("", 0, self.colour, self.ground, hollow=True).plate(words, width + 14, ratio)
 
 
 class Arrow(NamedTuple):
@@ -105,7 +122,7 @@ class Arrow(NamedTuple):
         return sprite
 
 
-Picture = Text | Tag | Button | Arrow
+Picture = Text | Sign | Tag | Button | Arrow
 
 
 @lru_cache(maxsize=6000, typed=True)

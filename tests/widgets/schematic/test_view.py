@@ -11,7 +11,7 @@ from milepost.track_profiles.track import Leg, Place
 from milepost.units import KMH
 from milepost.widgets import theme
 from milepost.widgets.desk_model import DeskModel
-from milepost.widgets.schematic.sprites import Arrow, Button, Tag, Text
+from milepost.widgets.schematic.sprites import Arrow, Button, Sign, Tag, Text
 from milepost.widgets.schematic.view import SchematicView
 from tests.desks import ScriptedDesk
 from tests.railways import T0, drive, fix, junction, line, straight, track
@@ -149,6 +149,8 @@ def test_a_selection_made_elsewhere_scrolls_into_view(show):
     assert view.point_of("far") is None
     model.selection.select("far")
     assert view.point_of("far")
+    view.verticalScrollBar().setValue(0)
+    assert words(view, Button) == ["far ↓"]
 
 
 def test_an_alarm_out_of_sight_has_a_marker_that_leads_to_it(qtbot, show):
@@ -222,12 +224,13 @@ def test_restrictions_show_until_they_end_and_other_limits_on_request(show):
     works = Stretch("main", 2000, 2500, 20 * KMH, valid_to_s=T0 + 60)
     view, model = show(straight(profile=SpeedProfile((Stretch("main", 0, 5000, 70 * KMH), works))))
     assert any(text.startswith("20 until 07:01") for text in words(view))
-    assert "70" not in words(view)
+    assert not words(view, Sign)
     action(view, "Limits").trigger()
-    assert words(view).count("70") == 2
+    assert sorted(words(view, Sign)) == ["20", "70", "70"]
     model.desk.wait(61)
     model.refresh()
-    assert [text for text in words(view) if text[:2] in ("20", "70")] == ["70"]
+    assert words(view, Sign) == ["70"]
+    assert not any("until" in text for text in words(view))
 
 
 def test_a_right_click_on_track_gives_its_place(qtbot, show):

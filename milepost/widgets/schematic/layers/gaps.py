@@ -1,65 +1,80 @@
 """The gap to the vehicle ahead, along the track: for alarms always, and for the selection."""
 
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from milepost.app.findings import Gap
-from milepost.app.snapshot import VehicleView
 from milepost.track_profiles.network import Network
-from milepost.track_profiles.track import Place
+from milepost.track_profiles.track import Leg, Place
 from milepost.units import distance_text
-from milepost.widgets.schematic.canvas import Canvas, Rank, middle
+from milepost.widgets.schematic.canvas import Canvas, Rank
 from milepost.widgets.schematic.looks import calls
 from milepost.widgets.schematic.sprites import Text
 
 _KINDS = ("separation", "head-on")
+# The label of a long gap stays near the vehicle that it is about.
+_NEAR_PX = 90
 
 
-def drawn_gaps(canvas: Canvas) -> Iterator[tuple[VehicleView, Gap, str]]:
-    """Each follower, its gap and the colour for it."""
+class DrawnGap(NamedTuple):
+    follower: str
+    gap: Gap
+    colour: str
+    front: Place
+    stretches: list[tuple[Leg, float, float]]
+    """Each with the offsets at which the gap enters and leaves it."""
+
+    @property
+    def end(self) -> Place:
+        leg, _, exit_m = self.stretches[-1]
+        return Place(leg.track, exit_m, leg.direction)
+
+
+def drawn_gaps(canvas: Canvas) -> Iterator[DrawnGap]:
+    vehicles = canvas.model.snapshot.vehicles
     selected = canvas.model.selection.vehicle if canvas.shown.gaps else None
-    for vehicle in canvas.model.snapshot.vehicles.values():
-        if (vehicle.alarms or vehicle.id == selected) and (gap := vehicle.gap):
-            alarm = next((a for a in vehicle.alarms if a.key.kind in _KINDS and calls(a)), None)
-            if alarm:
-                yield vehicle, gap, canvas.theme.colour_of(alarm.priority)
-            elif vehicle.id == selected:
-                yield vehicle, gap, canvas.theme.blue
-
-
-def gap_text(gap: Gap) -> str:
-    words = ("about " if gap.approximate else "") + distance_text(gap.gap_m)
-    if gap.needed_m is None or gap.needed_m < 0.5:
-        return words
-    return f"{words} · needs {distance_text(gap.needed_m).removesuffix(' m' * (gap.gap_m < 999.5))}"
+    for vehicle in vehicles.values():
+        if not ((vehicle.alarms or vehicle.id == selected) and (gap := vehicle.gap)):
+            continue
+        alarm = next((a for a in vehicle.alarms if a.key.kind in _KINDS and calls(a)), None)
+        front, ahead = vehicle.location.place, vehicles.get(gap.ahead)
+        if (alarm or vehicle.id == selected) and front and ahead and ahead.location.place:
+            colour = canvas.theme.colour_of(alarm.priority) if alarm else canvas.theme.blue
+            way = _way(canvas.model.line.network, front, ahead.location.place, gap.gap_m)
+            yield DrawnGap(vehicle.id, gap, colour, front, list(way))
 
 
 def draw_gaps(canvas: Canvas) -> None:
-    model = canvas.model
-    for vehicle, gap, colour in drawn_gaps(canvas):
-        front, ahead = vehicle.location.place, model.snapshot.vehicles.get(gap.ahead)
-        start = front and canvas.sheet.spot(front)
-        if not (front and start and ahead and ahead.location.place):
+    for drawn in drawn_gaps(canvas):
+        for leg, *ends_m in drawn.stretches:
+            for _, points in canvas.sheet.trace(leg.track, min(ends_m), max(ends_m)):
+                canvas.stroke(points, drawn.colour, 5)
+        start, end = canvas.sheet.spot(drawn.front), canvas.sheet.spot(drawn.end)
+        if start is None:
             continue
-        x, y = start.x_px, start.y_px
-        for stretch in _stretches(model.line.network, front, ahead.location.place, gap.gap_m):
-            for strip, points in canvas.sheet.trace(*stretch):
-                canvas.stroke(points, colour, 5)
-                if strip is start.strip and abs(middle(points)[0] - start.x_px) < 120:
-                    x = middle(points)[0]
-        text = Text(gap_text(gap), colour, bold=True, ground=canvas.theme.panel)
-        side = start.strip.outwards(y)
+        length_px = abs(end.x_px - start.x_px) if end and end.strip is start.strip else 0
+        side, middle_px = start.strip.outwards(start.y_px), min(length_px / 2, _NEAR_PX)
         centres = [
-            (x + start.heading * shift_px, y + side * rise_px)
-            for rise_px in (20, -20, 34)
-            for shift_px in range(0, 100, 12)
+            (start.x_px + start.heading * (middle_px + shift_px), start.y_px + side * rise_px)
+            for rise_px in (17, 21, -17, -21, 34)
+            for shift_px in range(0, 70, 8)
         ]
-        canvas.label(Rank.GAP, text, centres, vehicle.id)
+        text = Text(_words(drawn.gap), drawn.colour, bold=True, ground=canvas.theme.panel)
+        canvas.label(Rank.GAP, text, centres, drawn.follower)
 
 
-def _stretches(
+def _words(gap: Gap) -> str:
+    words = ("about " if gap.approximate else "") + distance_text(gap.gap_m)
+    if gap.needed_m is None or gap.needed_m < 0.5:
+        return words
+    needed = distance_text(gap.needed_m)
+    return f"{words} · needs {needed.removesuffix(' m') if words.endswith(' m') else needed}"
+
+
+def _way(
     network: Network, front: Place, other: Place, gap_m: float
-) -> Iterator[tuple[str, float, float]]:
-    """The first metres of the way from one vehicle towards another, by track and offsets."""
+) -> Iterator[tuple[Leg, float, float]]:
+    """The first metres of the way from one vehicle towards another."""
     legs = [front.leg]
     if other.track != front.track or (other.offset_m - front.offset_m) * front.direction < 0:
         # The other's front lies a train's length beyond the gap.
@@ -73,8 +88,7 @@ def _stretches(
     for leg in legs:
         track = network.tracks[leg.track]
         end_m = min(run_m + max(gap_m, 0), track.length_m)
-        from_m, to_m = sorted(track.run_m(m, leg.direction) for m in (run_m, end_m))
-        yield leg.track, from_m, to_m
+        yield leg, track.run_m(run_m, leg.direction), track.run_m(end_m, leg.direction)
         gap_m, run_m = gap_m - (end_m - run_m), 0.0
-        if gap_m <= 0:
+        if gap_m < 1e-6:
             return

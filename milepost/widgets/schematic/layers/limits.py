@@ -11,10 +11,10 @@ from milepost.track_profiles.schematic.strip import Point, Strip
 from milepost.track_profiles.track import BACKWARD, FORWARD, Leg, Place
 from milepost.units import kmh
 from milepost.widgets.schematic.canvas import Canvas, Rank, around, middle
-from milepost.widgets.schematic.sprites import Text
+from milepost.widgets.schematic.sprites import Sign, Text
 
 _LEAST_RESTRICTION_PX = 10
-_LEAST_FIGURE_PX = 13
+_LEAST_FIGURE_PX = 16
 _DAY_S = 86_400
 
 
@@ -22,19 +22,21 @@ def draw_restrictions(canvas: Canvas) -> None:
     for stretch in canvas.model.limits.restrictions:
         if stretch.track not in canvas.tracks:
             continue
-        text = Text(restriction_text(stretch, canvas.model.snapshot.time_s), canvas.theme.blue)
+        words = restriction_text(stretch, canvas.model.snapshot.time_s)
+        text = Text(words, canvas.theme.blue, ground=canvas.theme.panel)
         for strip, points in canvas.sheet.trace(stretch.track, stretch.from_m, stretch.to_m):
             x, y = middle(points)
             if points[-1][0] - points[0][0] < _LEAST_RESTRICTION_PX:
                 points = [(x + side * _LEAST_RESTRICTION_PX / 2, y) for side in (-1, 1)]
             side = strip.outwards(y)
             canvas.stroke([(a, b + side * 5) for a, b in points], canvas.theme.blue, 3)
-            canvas.label(Rank.RESTRICTION, text, around(x, y + side * 17))
+            centres = [c for rise in (17, 30, -15) for c in around(x, y + side * rise)]
+            canvas.label(Rank.RESTRICTION, text, centres)
 
 
 def restriction_text(stretch: Stretch, now_s: float) -> str:
     if stretch.valid_to_s is None:
-        return f"{kmh(stretch.limit_mps)} until further notice"
+        return f"{kmh(stretch.limit_mps)} until lifted"
     end = datetime.fromtimestamp(stretch.valid_to_s, UTC)
     day = "" if stretch.valid_to_s - now_s < _DAY_S else f"{end.day} {end:%b} "
     return f"{kmh(stretch.limit_mps)} until {day}{end:%H:%M}"
@@ -53,11 +55,14 @@ def draw_limits(canvas: Canvas) -> None:
         for left, right in _joined(extents):
             if right - left >= _LEAST_FIGURE_PX:
                 centres: list[Point] = [
-                    (left + (right - left) * share, y + side * 10) for share in (0.5, 0.2, 0.8)
+                    (left + (right - left) * share, y + side * 9) for share in (0.5, 0.2, 0.8)
                 ]
-                canvas.label(Rank.NOTE, Text(words, canvas.theme.muted, 9), centres)
+                canvas.label(
+                    Rank.NOTE, Sign(words, canvas.theme.muted, canvas.theme.panel), centres
+                )
             for x in (round(left) + 0.5, round(right) + 0.5):
-                canvas.stroke([(x, y), (x, y + side * 7)], canvas.theme.track, 1)
+                if strip.left_px + 2 < x < strip.right_px - 2 and y in strip.ys_px(x):
+                    canvas.stroke([(x, y), (x, y + side * 7)], canvas.theme.track, 1)
 
 
 def _steps(limits: Limits, track_id: str) -> Iterator[tuple[float, float, str]]:
@@ -72,7 +77,7 @@ def _steps(limits: Limits, track_id: str) -> Iterator[tuple[float, float, str]]:
     }
     for from_m, to_m in pairwise(sorted(edges_m)):
         found = (limits.at(Place(track_id, (from_m + to_m) / 2, way)) for way in ways)
-        figures = dict.fromkeys("–" if each is None else str(kmh(each)) for each in found)
+        figures = dict.fromkeys("no limit" if each is None else str(kmh(each)) for each in found)
         yield from_m, to_m, "/".join(figures)
 
 

@@ -1,5 +1,6 @@
 """Where a track goes on in another corridor: a stub, and a label that leads there."""
 
+import math
 from collections.abc import Iterator
 
 from milepost.track_profiles.schematic.corridor import Exit
@@ -19,7 +20,7 @@ def draw_links(canvas: Canvas) -> None:
         for link, stub in _stubs(canvas, strip):
             canvas.stroke(stub, canvas.theme.track, rail_px(canvas) - 1)
             there = link.onto and layout.position(link.onto)
-            if not there or (there.corridor is strip.corridor and strip.holds(there.x)):
+            if not there:
                 continue
             number, (x, y) = layout.numbers[there.corridor], stub[-1]
             # The two tracks of a junction share a label.
@@ -31,7 +32,8 @@ def draw_links(canvas: Canvas) -> None:
                 continue
             named.append((number, link, (x, y)))
             starts = [(x + link.heading * 2, y + link.side * lift) for lift in (0, 13)]
-            text = Text(f"to {number}", canvas.theme.muted, ground=canvas.theme.panel)
+            words = "loop" if there.corridor is strip.corridor else f"to {number}"
+            text = Text(words, canvas.theme.muted, ground=canvas.theme.panel)
             canvas.label_from(Rank.LINK, text, starts, link.heading, link.onto)
 
 
@@ -56,7 +58,10 @@ def _stub(strip: Strip, link: Exit, x: float, y: float) -> list[Point]:
 def _close_loop(canvas: Canvas, strip: Strip, link: Exit, start: Point) -> bool:
     """Joins the two ends of a turning loop, if this link is one."""
     there = link.onto and canvas.sheet.spot(link.onto)
-    if link.side or not there or there.strip is not strip or there.heading == link.heading:
+    if link.side or not there or there.strip is not strip:
+        return False
+    ends = ((x, y) for end, x, y in strip.exits() if (end.side, end.heading) == (0, link.heading))
+    if not any(math.dist(end, there[:2]) < 2 for end in ends):
         return False
     (x, y), heading = start, link.heading
     far = heading * max(heading * x, heading * there.x_px)

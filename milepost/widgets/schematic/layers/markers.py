@@ -1,4 +1,4 @@
-"""What is out of sight but must not be missed: alarms scrolled away, and vehicles off track."""
+"""What is out of sight but must not be missed: alarms, the selection, vehicles off track."""
 
 from functools import partial
 
@@ -13,12 +13,12 @@ _GAP_PX = 4
 
 
 def draw_markers(canvas: Canvas) -> None:
-    window = canvas.window
+    window, selected = canvas.window, canvas.model.selection.vehicle
     above, below, elsewhere, off_track = [], [], [], []
     for vehicle in canvas.model.snapshot.vehicles.values():
         if vehicle.location.place is None:
             off_track.append(vehicle)
-        elif vehicle.alarms and looks.urgency(vehicle):
+        elif vehicle.id == selected or (vehicle.alarms and looks.urgency(vehicle)):
             spot = canvas.sheet.spot(vehicle.location.place)
             if spot is None:
                 elsewhere.append(vehicle)
@@ -55,8 +55,9 @@ def _count(canvas: Canvas, vehicles: list[VehicleView], words: str) -> list[tupl
 def _button(canvas: Canvas, vehicle: VehicleView, words: str) -> Button:
     theme = canvas.theme
     if priority := looks.urgency(vehicle):
-        return Button(f"{SYMBOLS[priority]} {words}", theme.colour_of(priority), theme.panel, True)
-    return Button(words, theme.muted, theme.panel, hollow=True)
+        return Button(f"{SYMBOLS[priority]} {words}", theme.colour_of(priority), theme.panel)
+    selected = vehicle.id == canvas.model.selection.vehicle
+    return Button(words, theme.blue if selected else theme.muted, theme.panel)
 
 
 def _line_up(buttons: list[tuple[Button, str]], right_px: float, y: float, labels: Labels) -> None:

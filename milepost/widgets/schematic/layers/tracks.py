@@ -4,6 +4,7 @@ from functools import partial
 
 from milepost.track_profiles.schematic.sheet import MARGIN_PX, TITLE_PX
 from milepost.track_profiles.schematic.strip import Strip
+from milepost.units import distance_text
 from milepost.widgets.schematic.canvas import Canvas, Labels, Rank
 from milepost.widgets.schematic.sprites import Text
 from milepost.widgets.theme import Theme
@@ -49,9 +50,10 @@ def draw_titles(canvas: Canvas) -> None:
 
 
 def _put_title(theme: Theme, number: int, strip: Strip, labels: Labels) -> None:
-    texts = [Text(f"{number}  {strip.corridor.title}", theme.text, 12, bold=True)]
-    if routes := strip.corridor.routes:
-        texts.append(Text(f"route{'s' * (len(routes) > 1)} {', '.join(routes)}", theme.muted))
+    corridor, about = strip.corridor, distance_text(strip.corridor.length_m)
+    if routes := corridor.routes:
+        about += f" · route{'s' * (len(routes) > 1)} {', '.join(routes)}"
+    texts = Text(f"{number}  {corridor.title}", theme.text, 12, bold=True), Text(about, theme.muted)
     x, y = strip.left_px - MARGIN_PX + _INDENT_PX, strip.top_px + TITLE_PX / 2
     for text in texts:
         text = text._replace(room_px=int(strip.right_px + MARGIN_PX - x))

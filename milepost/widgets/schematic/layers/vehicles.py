@@ -16,7 +16,7 @@ _BESIDE_PX = (TAG_PX + ARROW_PX) / 2 + 1
 
 def draw_vehicles(canvas: Canvas) -> None:
     selected = canvas.model.selection.vehicle
-    leaders = {gap.ahead for _, gap, _ in drawn_gaps(canvas)}
+    leaders = {each.gap.ahead: canvas.sheet.spot(each.end) for each in drawn_gaps(canvas)}
     top, bottom = canvas.window.top() - TAG_PX, canvas.window.bottom() + TAG_PX
     notable: list[tuple[VehicleView, Spot]] = []
     others: list[tuple[VehicleView, Spot]] = []
@@ -42,9 +42,10 @@ def draw_vehicles(canvas: Canvas) -> None:
 
 
 class _Drawing:
-    def __init__(self, canvas: Canvas, leaders: set[str]) -> None:
+    def __init__(self, canvas: Canvas, leaders: dict[str, Spot | None]) -> None:
         self._theme, self._selected = canvas.theme, canvas.model.selection.vehicle
         self._leaders = leaders
+        """Each with the end of the gap that is drawn up to it."""
         self._uncaptioned: list[tuple[VehicleView, Spot, Placed]] = []
 
     def put_notable(self, vehicles: list[tuple[VehicleView, Spot]], labels: Labels) -> None:
@@ -67,6 +68,8 @@ class _Drawing:
                 labels.put(arrow, [((column + 0.5) * ARROW_PX, y)], here[0][0].id)
             else:
                 untagged += here
+        # From the back of each queue, as a tag can slide forwards but not backwards.
+        untagged.sort(key=lambda each: each[1].heading * each[1].x_px)
         crowded = [
             (vehicle, spot)
             for vehicle, spot in untagged
@@ -94,16 +97,13 @@ class _Drawing:
         ring = self._theme.blue if vehicle.id == self._selected else None
         tag = Tag(looks.name(vehicle), *self._look(vehicle, spot), ring)
         width, height = labels.size(tag)
-        shares = [-0.5, -0.25, 0.0, 0.25, 0.5] if tag.heading else [0.0, -0.5, 0.5]
-        if vehicle.id in self._leaders and not vehicle.alarms:
-            # Clear of the gap that is drawn behind it.
-            shares = [0.5, 0.25, 0.0, -0.5]
+        shares = [-0.5, -0.3, -0.1, 0.1, 0.3, 0.5] if tag.heading else [0.0, -0.5, 0.5]
+        xs = [spot.x_px + spot.heading * share * width for share in shares]
+        end = self._leaders.get(vehicle.id)
+        if end and end.y_px == spot.y_px and end.strip is spot.strip and not vehicle.alarms:
+            xs[:0] = (end.x_px + end.heading * (width / 2 + clear) for clear in (0, 4, 8))
         rise = spot.strip.outwards(spot.y_px) * (height + 4)
-        centres = (
-            (spot.x_px + spot.heading * share * width, spot.y_px + tier * rise)
-            for tier in tiers
-            for share in shares
-        )
+        centres = ((x, spot.y_px + tier * rise) for tier in tiers for x in xs)
         if placed := labels.put(tag, centres, vehicle.id):
             self._uncaptioned.append((vehicle, spot, placed))
         return placed is not None
