@@ -16,6 +16,7 @@ _TYPICAL_HOP_M, _TYPICAL_HOP = 500.0, 84.0
 _EVENNESS = 0.4
 _LEAST_HOP = 100.0
 _LEAST_FLAT = 12.0
+_LINK_LABEL = 56.0
 # Beyond this the lanes between are mostly a distant yard's, which a row leaves out.
 _MOST_RAMP_LANES = 4
 
@@ -99,4 +100,5 @@ def _track_rooms(strands: list[Strand]) -> Iterator[_Room]:
             yield _Room(strand.turnouts_m[-1], strand.to_m, back)
     for lane in lanes.values():
         for before, after in pairwise(sorted(lane, key=lambda strand: strand.from_m)):
-            yield _Room(before.to_m, after.from_m, _LEAST_FLAT)
+            joined = before.hosts[1] and after.hosts[0]
+            yield _Room(before.to_m, after.from_m, _LEAST_FLAT if joined else _LINK_LABEL)

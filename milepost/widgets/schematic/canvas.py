@@ -155,6 +155,8 @@ def around(x_px: float, y_px: float, step_px: float = 30) -> list[Point]:
 
 
 def middle(points: Sequence[Point]) -> Point:
-    """Of a polyline's longest segment."""
-    (x0, y0), (x1, y1) = max(pairwise(points), key=lambda s: s[1][0] - s[0][0])
+    """Of a polyline's longest level segment, if it has one."""
+    (x0, y0), (x1, y1) = max(
+        pairwise(points), key=lambda s: (s[0][1] == s[1][1], s[1][0] - s[0][0])
+    )
     return (x0 + x1) / 2, (y0 + y1) / 2

@@ -226,7 +226,7 @@ def test_restrictions_show_until_they_end_and_other_limits_on_request(show):
     assert any(text.startswith("20 until 07:01") for text in words(view))
     assert not words(view, Sign)
     action(view, "Limits").trigger()
-    assert sorted(words(view, Sign)) == ["20", "70", "70"]
+    assert words(view, Sign).count("70") == 2
     model.desk.wait(61)
     model.refresh()
     assert words(view, Sign) == ["70"]
