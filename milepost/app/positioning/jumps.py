@@ -4,7 +4,7 @@ import math
 
 from msgspec import Struct
 
-from milepost.app.positioning.speedometer import TOP_SPEED_MPS, TRACTION_MPS2
+from milepost.app.positioning.speedometer import TOP_SPEED_MPS, TRACTION_MPS2, Speedometer
 
 _ERROR_M = 50
 _AGREEING_FIXES = 3
@@ -32,8 +32,21 @@ class JumpGuard(Struct, array_like=True, gc=False):
     refused: Sighting | None = None
     refusals: int = 0
 
+    def is_jump(
+        self, time_s: float, point: complex, speedometer: Speedometer, length_m: float
+    ) -> bool:
+        """The length allows for a change of cabs, which moves the front to the other end."""
+        last, speed_mps = self.accepted, speedometer.believed_mps
+        if last is None or last.reaches(time_s, point, speed_mps or 0, length_m):
+            return False
+        # The reported speed may be in a wrong unit, so movement must rule the fix out too.
+        moved_mps = speedometer.moved_mps
+        return not last.reaches(
+            time_s, point, TOP_SPEED_MPS if moved_mps is None else moved_mps, length_m
+        )
+
     def accept(self, time_s: float, point: complex) -> None:
-        fixes = min(self.accepted.fixes + 1, _AGREEING_FIXES) if self.accepted else 1
+        fixes = self.accepted.fixes + 1 if self.accepted else 1
         self.accepted = Sighting(time_s, point.real, point.imag, fixes)
         self.refused, self.refusals = None, 0
 

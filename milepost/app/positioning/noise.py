@@ -4,19 +4,23 @@ import math
 
 from msgspec import Struct
 
+from milepost.app.positioning.speedometer import SLOW_FEED_S
+
 _DRIFT_S = 9.5
 """GNSS error keeps a correlation of about 0.9 over a second."""
-_LEAST_CORRELATION = 0.4
-"""An error of the map stays, however far apart the fixes are."""
+_DRIFTING_SHARE = 0.6
+"""The rest is the map's error, which stays however far apart the fixes are."""
 _USUAL_M2 = 2.5**2
 _LEAST_M2 = 0.8**2
 """No map is better than this, whatever the receiver."""
-_MEMORY_FIXES = 40
+_STRAYED_M = 8
+_FIRST_FIXES = 10
+_MEMORY_FIXES = 120
 _ENOUGH_SATELLITES = 7
 
 
 def _decorrelation(elapsed_s: float) -> float:
-    return (1 - _LEAST_CORRELATION) * -math.expm1(-elapsed_s / _DRIFT_S / (1 - _LEAST_CORRELATION))
+    return -_DRIFTING_SHARE * math.expm1(-elapsed_s / (_DRIFT_S * _DRIFTING_SHARE))
 
 
 class Noise(Struct, array_like=True, gc=False):
@@ -25,6 +29,8 @@ class Noise(Struct, array_like=True, gc=False):
     """The mean square distance from the track."""
     drift_m2: float = _USUAL_M2
     """The variance that the changes of that distance imply, were they the usual drift."""
+    variance_m2: float = _USUAL_M2
+    """On each axis: what to expect, from the two above."""
 
     @property
     def largest_m(self) -> float:
@@ -33,19 +39,25 @@ class Noise(Struct, array_like=True, gc=False):
 
     def expect(self, elapsed_s: float, satellites: int | None) -> tuple[float, float]:
         """The next error's variance on each axis, and its correlation with the last."""
-        spread_m2 = self.spread_m2 + _USUAL_M2 / (1 + self.fixes / 4) ** 2
-        variance_m2 = max(_LEAST_M2, spread_m2, min(self.drift_m2, 3 * spread_m2))
-        # Changes too large for the spread show an error that jitters rather than drifts.
-        jitter = max(1.0, self.drift_m2 / variance_m2)
-        if satellites is not None and 0 < satellites < _ENOUGH_SATELLITES:
+        variance_m2, lost = self.variance_m2, _decorrelation(elapsed_s)
+        if self.drift_m2 > variance_m2:
+            # Changes too large for the spread show an error that jitters rather than drifts.
+            lost = min(lost * self.drift_m2 / variance_m2, 1.0)
+        if satellites and satellites < _ENOUGH_SATELLITES:
             variance_m2 *= (_ENOUGH_SATELLITES / satellites) ** 2
-        return variance_m2, max(0.0, 1 - jitter * _decorrelation(elapsed_s))
+        return variance_m2, 1 - lost
 
     def learn(self, aside_m: float, change_m: float, elapsed_s: float) -> None:
-        fixes = self.fixes = min(self.fixes + 1, 1000)
-        memory = min(fixes, _MEMORY_FIXES)
+        if abs(aside_m) > _STRAYED_M and self.fixes > _FIRST_FIXES and elapsed_s <= SLOW_FEED_S:
+            return  # A spell in a tunnel must not blunt the minutes after it.
+        if self.fixes < _MEMORY_FIXES:
+            self.fixes += 1
         drift_m2 = change_m * change_m / (2 * _decorrelation(elapsed_s) + 1e-6)
-        # Capped, so that one wild fix does not blunt the next minute.
         drift_m2 = min(drift_m2, 9 * (self.drift_m2 + _LEAST_M2))
-        self.drift_m2 += (drift_m2 - self.drift_m2) / (memory + 2)
-        self.spread_m2 += (aside_m * aside_m - self.spread_m2) / memory
+        self.drift_m2 += (drift_m2 - self.drift_m2) / (self.fixes + 2)
+        self.spread_m2 += (aside_m * aside_m - self.spread_m2) / self.fixes
+        # A short run of drifting errors understates their size, so a receiver counts as better
+        # than usual only when it is far better.
+        usual_m2 = min(_USUAL_M2, 4 * self.spread_m2 + 1.5 * self.drift_m2)
+        shown_m2 = min(self.drift_m2, 3 * self.spread_m2)
+        self.variance_m2 = max(_LEAST_M2, usual_m2, shown_m2, self.spread_m2 / 2)

@@ -2,7 +2,6 @@
 
 import math
 from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -25,18 +24,8 @@ class Foot(Struct, gc=False):
     tangent: complex
 
 
-class _Segment(NamedTuple):
-    start: complex
-    turn: complex
-    """Multiplying by this lays the segment along the real axis."""
-    first_m: float
-    last_m: float
-    """The stretch, measured from `start`, that this segment answers for."""
-    length_m: float
-    track: str
-    offset_m: float
-    scale: float
-    """Geodesic metres in a metre of the plane."""
+_Segment = tuple[complex, complex, float, float, float, str, float, float]
+"""As `TrackIndex._measure` names them. A plain tuple, which unpacks far faster than a named one."""
 
 
 class TrackIndex:
@@ -53,15 +42,18 @@ class TrackIndex:
     def feet(self, point: complex, within_m: float) -> list[Foot]:
         """One foot each time that a track passes, so two for both sides of a balloon loop."""
         feet: list[Foot] = []
-        last = None
+        last, behind_m = None, -within_m
         cell = self._cell(point.real // _CELL_M, point.imag // _CELL_M, within_m)
         for start, turn, first_m, last_m, length_m, track, offset_m, scale in cell:
             local = (point - start) * turn
-            along_m, away_m = local.real, abs(local.imag)
+            along_m = local.real
+            if along_m < behind_m or along_m > length_m + within_m:
+                continue
+            away_m = abs(local.imag)
             # Outside a bend, a point may lie square to neither segment: let each reach further.
             if away_m > within_m or not first_m - away_m <= along_m <= last_m + away_m:
                 continue
-            if not 0 <= along_m <= length_m:
+            if not 0.0 <= along_m <= length_m:
                 away_m = abs(local if along_m < 0 else local - length_m)
                 if away_m > within_m:
                     continue
@@ -75,7 +67,7 @@ class TrackIndex:
         return feet
 
     def _collect(self, column: float, row: float, within_m: float) -> tuple[_Segment, ...]:
-        middle = shapely.points((column + 0.5) * _CELL_M, (row + 0.5) * _CELL_M)
+        middle = shapely.Point((column + 0.5) * _CELL_M, (row + 0.5) * _CELL_M)
         found = self._tree.query(middle, "dwithin", within_m + _CELL_M / math.sqrt(2))
         return tuple(map(self._segment, sorted(found.tolist())))
 
@@ -85,18 +77,14 @@ class TrackIndex:
         start = complex(*shape[i])
         span = complex(*shape[i + 1]) - start or 1e-9
         length_m = abs(span)
-        before_m = self._gap_m(Leg(track, BACKWARD)) if i == 0 else 0
-        after_m = self._gap_m(Leg(track, FORWARD)) if i == len(shape) - 2 else 0
-        return _Segment(
-            start=start,
-            turn=span.conjugate() / length_m,
-            first_m=-before_m,
-            last_m=length_m + after_m,
-            length_m=length_m,
-            track=track,
-            offset_m=offsets_m[i],
-            scale=(offsets_m[i + 1] - offsets_m[i]) / length_m,
-        )
+        # Multiplying by this lays the segment along the real axis.
+        turn = span.conjugate() / length_m
+        # The stretch that the segment answers for, measured from its start.
+        first_m = -self._gap_m(Leg(track, BACKWARD)) if i == 0 else 0.0
+        last_m = length_m + (self._gap_m(Leg(track, FORWARD)) if i == len(shape) - 2 else 0)
+        # Geodesic metres in a metre of the plane.
+        scale = (offsets_m[i + 1] - offsets_m[i]) / length_m
+        return start, turn, first_m, last_m, length_m, track, offsets_m[i], scale
 
     def _gap_m(self, leg: Leg) -> float:
         """From a leg's exit to the next track, which need not quite touch it."""

@@ -7,8 +7,9 @@ from typing import NamedTuple
 from milepost.track_profiles.network import Network
 from milepost.track_profiles.track import FORWARD, Leg, Place
 
-_MAX_REACH_M = 16_000
+_MAX_REACH_M = 32_000
 _MAX_TRAIL_LEGS = 64
+_ADJOINING_M = 15
 
 
 class Way(NamedTuple):
@@ -18,17 +19,19 @@ class Way(NamedTuple):
     zero_m: float
     """From offset 0 of the starting track to offset 0 of this one, positive ahead."""
     behind: bool = False
+    between: tuple[Leg, ...] = ()
+    """The legs that a vehicle runs over to get here, latest first, the starting one included."""
+
+
+def rounded_reach_m(needed_m: float) -> int:
+    """Up to a power of two, so that a few cached searches serve every fix."""
+    return 1 << int(needed_m if needed_m < _MAX_REACH_M else _MAX_REACH_M).bit_length()
 
 
 class Ways:
     def __init__(self, network: Network) -> None:
         self._network = network
-        self.around = lru_cache(maxsize=20_000)(self._around)
-
-    @staticmethod
-    def reach_m(needed_m: float) -> int:
-        """Rounded up to a power of two, so that a few cached searches serve every fix."""
-        return 1 << int(min(needed_m, _MAX_REACH_M)).bit_length()
+        self.around = lru_cache(maxsize=10_000)(self._around)
 
     def _around(self, start: Leg, reach_m: int) -> Mapping[str, Sequence[Way]]:
         """By track. None passes a turnout through its sharp angle."""
@@ -36,19 +39,20 @@ class Ways:
         ways = {start.track: [Way(start, 0.0)]}
         for sign, first in ((1, start), (-1, start.reversed)):
             exit_m = tracks[first.track].length_m if first.direction == FORWARD else 0
-            for entry_m, leg, _, _ in self._network.beyond(first, reach_m):
+            before: dict[Leg, tuple[Leg, ...]] = {}
+            for entry_m, leg, via, _ in self._network.beyond(first, reach_m):
+                before[leg] = between = (via, *before.get(via, ())[:_MAX_TRAIL_LEGS])
                 zero_m = sign * (exit_m + entry_m + tracks[leg.track].run_m(0, leg.direction))
-                way = Way(leg if sign > 0 else leg.reversed, zero_m, behind=sign < 0)
+                way = Way(leg if sign > 0 else leg.reversed, zero_m, sign < 0, between)
                 ways.setdefault(leg.track, []).append(way)
         return ways
 
-    def passed(self, start: Leg, end: Leg, reach_m: int) -> tuple[Leg, ...]:
-        """The legs left behind on the shortest way, latest first, `start` included."""
-        via = {reached.leg: reached.via for reached in self._network.beyond(start, reach_m)}
-        legs = [via[end]]
-        while legs[-1] != start:
-            legs.append(via[legs[-1]])
-        return tuple(legs)
+    def adjoin(self, a: Leg, a_m: float, b: Leg, b_m: float) -> bool:
+        """Whether two offsets lie a few metres apart on one way, as either side of a joint."""
+        for way in self.around(a, rounded_reach_m(_ADJOINING_M)).get(b.track, ()):
+            if abs(way.zero_m + way.leg.direction * b_m - a.direction * a_m) < _ADJOINING_M:
+                return True
+        return False
 
     def trail(self, leg: Leg, known: tuple[Leg, ...], length_m: float) -> tuple[Leg, ...]:
         """The legs under a length behind a leg's entry: those known, then any that must be."""
@@ -73,6 +77,8 @@ class Ways:
         """
         track = self._network.tracks[leg.track]
         run_m = track.run_m(offset_m, leg.direction)
+        if length_m <= run_m <= track.length_m:
+            return Place(leg.track, offset_m, leg.direction), ()
         while run_m > track.length_m and len(onward := self._network.onward[leg]) == 1:
             run_m -= track.length_m
             leg, trail = onward[0], (leg, *trail[:_MAX_TRAIL_LEGS])

@@ -1,0 +1,186 @@
+"""Holds several guesses at a vehicle's place and moves each only along connected track.
+
+This is a hidden Markov model, run forwards, with a Kalman filter inside each guess.
+"""
+
+import math
+from collections.abc import Sequence
+from operator import attrgetter
+
+from msgspec import Struct
+
+from milepost.app.positioning.evidence import Evidence, across_cost, along_cost
+from milepost.app.positioning.hypothesis import ALIGNED, Hypothesis
+from milepost.app.positioning.track_index import Foot
+from milepost.app.positioning.ways import Way, Ways, rounded_reach_m
+from milepost.track_profiles.line import Route
+from milepost.track_profiles.network import Network
+from milepost.track_profiles.track import BACKWARD, FORWARD, Leg
+
+_MAX_HYPOTHESES = 6
+_DROP_COST = 8.5
+_MISPLACED_COST = 8.0
+"""That the vehicle has been on another track all along."""
+_NEW_ERROR_COST = 4.0
+"""That the receiver's error has leapt rather than drifted."""
+_WRONG_WAY_COST = 2.5
+_OFF_ROUTE_COST = 2.0
+_SLIP_SIGMAS = 3
+_ASTRAY_M = 25
+_ON_TRACK_M = 6
+_SLACK_M = 60
+_JITTER_M2 = 0.05
+_BY_COST = attrgetter("cost")
+
+
+class Match(Struct, gc=False):
+    """A hypothesis brought up to date, and how well the fix suited it."""
+
+    cost: float
+    hypothesis: Hypothesis
+    foot: Foot
+    aside_change_m: float = 0.0
+    surprise_m: float = math.inf
+    """How far the fix lay from where it was expected. Infinite with no way there."""
+
+
+class TrackFilter:
+    def __init__(self, network: Network, ways: Ways, routes: Sequence[Route]) -> None:
+        self._ways = ways
+        self._wrong_ways = {
+            Leg(track.id, -track.running_direction)
+            for track in network.tracks.values()
+            if track.running_direction
+        }
+        self._route_legs: dict[str, set[Leg]] = {}
+        for route in routes:
+            self._route_legs.setdefault(route.id, set()).update(route.legs)
+
+    def advance(
+        self, hypotheses: Sequence[Hypothesis], feet: Sequence[Foot], seen: Evidence
+    ) -> list[Match]:
+        """The likeliest way to each foot, best first, with costs counted from the best."""
+        furthest_m = seen.travel_m + 4 * seen.travel_doubt_m + seen.length_m + _SLACK_M
+        reach_m = rounded_reach_m(furthest_m)
+        starts = [(old, self._ways.around(old.leg, reach_m)) for old in hypotheses]
+        matches: list[Match] = []
+        unreached: list[Foot] = []
+        for foot in feet:
+            best = None
+            for old, around in starts:
+                if best and old.cost >= best.cost:
+                    break
+                for way in around.get(foot.track, ()):
+                    moved_m = way.zero_m + way.leg.direction * foot.offset_m
+                    moved_m -= old.leg.direction * old.offset_m
+                    if abs(moved_m) <= furthest_m:
+                        best = self._follow(old, way, foot, moved_m, seen, best)
+            if best:
+                best.cost += seen.heading_cost(foot.tangent)
+                matches.append(best)
+            else:
+                unreached.append(foot)
+        matches.sort(key=_BY_COST)
+        if unreached and (seeds := self._seed(unreached, hypotheses, matches, seen)):
+            matches = sorted(matches + seeds, key=_BY_COST)
+        for count, match in enumerate(matches):
+            match.hypothesis.cost = cost = match.cost - matches[0].cost
+            if count == _MAX_HYPOTHESES or cost > _DROP_COST:
+                return matches[:count]
+        return matches
+
+    def _follow(
+        self,
+        old: Hypothesis,
+        way: Way,
+        foot: Foot,
+        moved_m: float,
+        seen: Evidence,
+        rival: Match | None,
+    ) -> Match:
+        """The better of a rival and this way to a foot."""
+        leg, kept = way.leg, seen.correlation
+        forwards, aside_m = foot.tangent * leg.direction, foot.aside_m * leg.direction
+        error = complex(old.error_east_m, old.error_north_m) / forwards
+        travel_m2 = seen.travel_doubt_m * seen.travel_doubt_m
+
+        # The error drifts, so only its change is news.
+        along_m = moved_m - kept * error.real - seen.travel_m
+        across_m = aside_m - kept * error.imag
+        across_m2 = seen.error_m2 * (1 - kept * kept) + _JITTER_M2
+        shared_m2 = (1 - kept) * old.variance_m2 + travel_m2
+        along_m2 = (1 - kept) * (1 - kept) * old.variance_m2 + travel_m2 + across_m2
+        cost = across_cost(across_m, across_m2)
+        if cost > _NEW_ERROR_COST:
+            cost = min(cost, _NEW_ERROR_COST + across_cost(aside_m, seen.error_m2))
+        if along_m < 0 and (seen.could_reverse or old.retreat_m or not old.direction_known):
+            along_m, extra = old.allow_reversal(along_m, along_m2, seen.facing(forwards), seen)
+            cost += extra
+        cost += old.cost + along_cost(along_m, along_m2)
+        if rival and cost >= rival.cost:
+            return rival
+
+        if along_m * along_m > _SLIP_SIGMAS * _SLIP_SIGMAS * along_m2:
+            # The speed was wrong, or the map's length is: start again from the fix.
+            ahead_m, variance_m2 = kept * error.real, seen.error_m2
+        else:
+            gain = shared_m2 / along_m2
+            ahead_m = kept * error.real + (1 - gain) * along_m
+            variance_m2 = old.variance_m2 + travel_m2 - gain * shared_m2
+        new_error = complex(ahead_m, aside_m) * forwards
+        offset_m = foot.offset_m - leg.direction * ahead_m
+        new = Hypothesis(leg, offset_m, variance_m2, new_error.real, new_error.imag)
+        if old.direction_known and moved_m - error.real >= old.retreat_m:
+            new.direction_known = True
+        else:
+            new.judge_direction(old, moved_m - error.real, seen.facing(forwards), seen)
+        if new.leg == old.leg and not way.between and old.direction_known:
+            new.trail, new.custom_cost = old.trail, old.custom_cost
+        else:
+            new.trail = self._ways.trail(new.leg, _left_behind(old, way, new.leg), seen.length_m)
+            new.custom_cost = self._custom_cost(new, seen.route)
+            cost += max(0.0, new.custom_cost - old.custom_cost)
+        return Match(cost, new, foot, aside_m - error.imag, math.hypot(along_m, across_m))
+
+    def _seed(
+        self, feet: Sequence[Foot], old: Sequence[Hypothesis], matches: list[Match], seen: Evidence
+    ) -> list[Match]:
+        """New guesses with no past, by which a vehicle is first placed, or placed anew."""
+        start_cost = 0.0
+        if matches:
+            nearer_m, misplaced_cost = abs(matches[0].foot.aside_m), _MISPLACED_COST
+            if not (feet := [foot for foot in feet if abs(foot.aside_m) < nearer_m]):
+                return []
+            if math.hypot(old[0].error_east_m, old[0].error_north_m) > _ASTRAY_M:
+                # Turnouts were passed blind, but only a fix that is back on a track says more.
+                feet = [foot for foot in feet if abs(foot.aside_m) < _ON_TRACK_M]
+                misplaced_cost /= 2
+            # Between fixes far apart, a vehicle may well have shunted to another track.
+            misplaced_cost -= math.log(max(seen.elapsed_s, 1))
+            start_cost = matches[0].cost + misplaced_cost - across_cost(nearer_m, seen.error_m2)
+        seeds = []
+        for foot in feet:
+            facing, error = seen.facing(foot.tangent), 1j * foot.aside_m * foot.tangent
+            leg = Leg(foot.track, BACKWARD if facing < 0 else FORWARD)
+            new = Hypothesis(leg, foot.offset_m, seen.error_m2, error.real, error.imag)
+            new.direction_known = abs(facing) > ALIGNED
+            new.custom_cost = self._custom_cost(new, seen.route)
+            cost = across_cost(foot.aside_m, seen.error_m2) + seen.heading_cost(foot.tangent)
+            seeds.append(Match(start_cost + cost + new.custom_cost, new, foot))
+        return seeds
+
+    def _custom_cost(self, guess: Hypothesis, route: str) -> float:
+        """Charged once on leaving the usual way, so that the fixes can outweigh it."""
+        if not guess.direction_known:
+            return 0.0
+        off_route = route in self._route_legs and guess.leg not in self._route_legs[route]
+        return (guess.leg in self._wrong_ways) * _WRONG_WAY_COST + off_route * _OFF_ROUTE_COST
+
+
+def _left_behind(old: Hypothesis, way: Way, leg: Leg) -> tuple[Leg, ...]:
+    """The legs that are known to lie behind a guess that has come this way, latest first."""
+    if leg != way.leg:
+        return way.between if way.behind else ()
+    if not way.behind:
+        return way.between + old.trail
+    return old.trail[old.trail.index(leg) + 1 :] if leg in old.trail else ()
