@@ -13,6 +13,7 @@ _DRIFTING_SHARE = 0.6
 _USUAL_M2 = 2.5**2
 _LEAST_M2 = 0.8**2
 """No map is better than this, whatever the receiver."""
+_EXACT_M2 = 0.1**2
 _STRAYED_M = 8
 _FIRST_FIXES = 10
 _MEMORY_FIXES = 120
@@ -26,7 +27,7 @@ def _decorrelation(elapsed_s: float) -> float:
 class Noise(Struct, array_like=True, gc=False):
     fixes: int = 0
     spread_m2: float = 0.0
-    """The mean square distance from the track."""
+    """The mean square distance from the nearest track that fits."""
     drift_m2: float = _USUAL_M2
     """The variance that the changes of that distance imply, were they the usual drift."""
     variance_m2: float = _USUAL_M2
@@ -48,7 +49,7 @@ class Noise(Struct, array_like=True, gc=False):
         return variance_m2, 1 - lost
 
     def learn(self, aside_m: float, change_m: float, elapsed_s: float) -> None:
-        if abs(aside_m) > _STRAYED_M and self.fixes > _FIRST_FIXES and elapsed_s <= SLOW_FEED_S:
+        if aside_m > _STRAYED_M and self.fixes > _FIRST_FIXES and elapsed_s <= SLOW_FEED_S:
             return  # A spell in a tunnel must not blunt the minutes after it.
         if self.fixes < _MEMORY_FIXES:
             self.fixes += 1
@@ -59,5 +60,7 @@ class Noise(Struct, array_like=True, gc=False):
         # A short run of drifting errors understates their size, so a receiver counts as better
         # than usual only when it is far better.
         usual_m2 = min(_USUAL_M2, 4 * self.spread_m2 + 1.5 * self.drift_m2)
+        if self.fixes > 2 and self.spread_m2 < _EXACT_M2:
+            usual_m2 = 0.0
         shown_m2 = min(self.drift_m2, 3 * self.spread_m2)
         self.variance_m2 = max(_LEAST_M2, usual_m2, shown_m2, self.spread_m2 / 2)

@@ -102,7 +102,8 @@ class Positioner:
         if usable := abs(best.foot.aside_m) <= _USABLE_M:
             tracking.usable_s = time_s
             if tracking.steady:
-                tracking.noise.learn(best.foot.aside_m, best.aside_change_m, elapsed_s)
+                nearest_m = min([abs(match.foot.aside_m) for match in matches])
+                tracking.noise.learn(nearest_m, best.aside_change_m, elapsed_s)
         return self._placed(tracking, best, usable and _measured(fix), length_m)
 
     def _admit(self, tracking: Tracking, time_s: float, point: complex, length_m: float) -> bool:

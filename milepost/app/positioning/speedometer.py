@@ -53,7 +53,7 @@ class Speedometer(Struct, array_like=True, gc=False):
             speed_mps = reported_mps
             if not self._possible(speed_mps, time_s, moved_mps):
                 return None
-            if moved_mps is not None and moved_mps > _MOVING_MPS:
+            if moved_mps is not None and self._under_way():
                 self.compared_steps += 1
                 self.reported_sum_mps = 0.98 * self.reported_sum_mps + speed_mps
                 self.moved_sum_mps = 0.98 * self.moved_sum_mps + moved_mps
@@ -94,6 +94,13 @@ class Speedometer(Struct, array_like=True, gc=False):
         # Gathering speed takes room as well as time.
         needed_m = (speed_mps**2 - before_mps**2) / (2 * TRACTION_MPS2)
         return in_time and needed_m <= moved_mps * elapsed_s
+
+    def _under_way(self) -> bool:
+        """Over two steps: picking single steps by their length would pick the noisy ones."""
+        if len(self.steps_mps) < 2:
+            return False
+        (east0, north0), (east1, north1) = self.steps_mps[-2:]
+        return math.hypot(east0 + east1, north0 + north1) > 2 * _MOVING_MPS
 
     def _plainly_moving(self) -> bool:
         """Some feeds send 0 for a speed that they lack."""
