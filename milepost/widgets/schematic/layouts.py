@@ -30,6 +30,10 @@ class Layouts(QObject):
         return future.result() if future.done() and not future.exception() else None
 
     @property
+    def busy(self) -> bool:
+        return self._poll.isActive()
+
+    @property
     def excuse(self) -> str:
         future = self._made[self.route]
         if future.done():

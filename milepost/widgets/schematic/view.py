@@ -46,6 +46,11 @@ class SchematicView(SheetArea):
         model.selection.changed.connect(self._follow_selection)
         self._layouts.choose(None)
 
+    @property
+    def busy(self) -> bool:
+        """Whether a layout is still being made."""
+        return self._layouts.busy
+
     def point_of(self, vehicle: str) -> QPoint | None:
         """Where to click on a vehicle in `viewport()`, if it is in sight."""
         self.viewport().repaint()

@@ -1,4 +1,5 @@
 from itertools import combinations
+from zoneinfo import ZoneInfo
 
 import pytest
 from PySide6.QtCore import QEvent, QPoint, QPointF, Qt
@@ -9,7 +10,7 @@ from milepost.track_profiles.line import PLATFORM, Lineside, Route
 from milepost.track_profiles.profile import SpeedProfile, Stretch
 from milepost.track_profiles.track import Leg, Place
 from milepost.units import KMH
-from milepost.widgets import theme
+from milepost.widgets import clock, theme
 from milepost.widgets.desk_model import DeskModel
 from milepost.widgets.schematic.sprites import Arrow, Button, Sign, Tag, Text
 from milepost.widgets.schematic.view import SchematicView
@@ -31,7 +32,9 @@ def show(qtbot):
         return view, model
 
     theme.apply(theme.DARK)
+    clock.use_zone(ZoneInfo("Europe/Berlin"))
     yield show
+    clock.use_zone(None)
     theme.apply(theme.DARK)
 
 
@@ -223,7 +226,7 @@ def test_a_route_filter_hides_other_track_but_not_its_alarms(qtbot, show):
 def test_restrictions_show_until_they_end_and_other_limits_on_request(show):
     works = Stretch("main", 2000, 2500, 20 * KMH, valid_to_s=T0 + 60)
     view, model = show(straight(profile=SpeedProfile((Stretch("main", 0, 5000, 70 * KMH), works))))
-    assert any(text.startswith("20 until 07:01") for text in words(view))
+    assert "20 until 08:01" in words(view)
     assert not words(view, Sign)
     action(view, "Limits").trigger()
     assert words(view, Sign).count("70") == 2
@@ -231,6 +234,15 @@ def test_restrictions_show_until_they_end_and_other_limits_on_request(show):
     model.refresh()
     assert words(view, Sign) == ["70"]
     assert not any("until" in text for text in words(view))
+
+
+@pytest.mark.parametrize(
+    ("days", "end"), [(2, "4 Mar 08:00"), (365, "2 Mar 2027"), (3_000_000, "lifted")]
+)
+def test_a_distant_end_of_a_restriction_has_its_date(show, days, end):
+    works = Stretch("main", 2000, 2500, 20 * KMH, valid_to_s=T0 + days * 86_400)
+    view, _ = show(straight(profile=SpeedProfile((works,))))
+    assert f"20 until {end}" in words(view)
 
 
 def test_a_right_click_on_track_gives_its_place(qtbot, show):
@@ -265,4 +277,5 @@ def test_a_large_network_is_laid_out_in_the_background(qtbot, show):
     tracks = [track(f"t{i}", (50 * i, 0), (50 * i + 50, 0)) for i in range(700)]
     railway = line(tracks, [(f"t{i}", f"t{i + 1}") for i in range(699)])
     view, _ = show(railway, drive("A", 30_000, 36, 3))
-    qtbot.waitUntil(lambda: view.point_of("A") is not None)
+    qtbot.waitUntil(lambda: not view.busy)
+    assert view.point_of("A")

@@ -2,14 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from datetime import UTC, datetime
 from itertools import pairwise
 
+from milepost.app.messages import MAX_TIME_S
 from milepost.track_profiles.limits import Limits
 from milepost.track_profiles.profile import Stretch
 from milepost.track_profiles.schematic.strip import Point, Strip
 from milepost.track_profiles.track import BACKWARD, FORWARD, Leg, Place
 from milepost.units import kmh
+from milepost.widgets import clock
 from milepost.widgets.schematic.canvas import Canvas, Rank, around, middle
 from milepost.widgets.schematic.sprites import Sign, Text
 
@@ -35,11 +36,14 @@ def draw_restrictions(canvas: Canvas) -> None:
 
 
 def restriction_text(stretch: Stretch, now_s: float) -> str:
-    if stretch.valid_to_s is None:
-        return f"{kmh(stretch.limit_mps)} until lifted"
-    end = datetime.fromtimestamp(stretch.valid_to_s, UTC)
-    day = "" if stretch.valid_to_s - now_s < _DAY_S else f"{end.day} {end:%b} "
-    return f"{kmh(stretch.limit_mps)} until {day}{end:%H:%M}"
+    limit, end_s = kmh(stretch.limit_mps), stretch.window_s[1]
+    if end_s >= MAX_TIME_S:
+        return f"{limit} until lifted"
+    end = clock.local(end_s)
+    if end_s - now_s < _DAY_S:
+        return f"{limit} until {end:%H:%M}"
+    detail = f"{end:%H:%M}" if end_s - now_s < 180 * _DAY_S else end.year
+    return f"{limit} until {end.day} {end:%b} {detail}"
 
 
 def draw_limits(canvas: Canvas) -> None:
