@@ -14,3 +14,10 @@ def test_a_claim_is_granted_exactly_when_it_overlaps_none_granted_before(rects):
         free = not any(rect.intersects(other) for other in granted)
         assert space.claim(rect) == free
         granted += [rect] * free
+
+
+def test_room_is_reserved_even_where_part_of_it_was_taken():
+    space = LabelSpace()
+    space.claim(QRectF(0, 0, 10, 10))
+    space.reserve(QRectF(5, 0, 100, 10))
+    assert not space.claim(QRectF(90, 5, 10, 10))
