@@ -7,10 +7,12 @@ from milepost.adapters.lines.reading import read_line
 from milepost.adapters.profiles.table import read_profile
 from milepost.adapters.rule_files import read_rules
 from milepost.adapters.tables.options import TableOptions
+from milepost.app.inquiry.what_if import Supposition
 from milepost.app.progress import Notify, ignore
 from milepost.app.setup import Setup
 from milepost.errors import BadInput
-from milepost.track_profiles.profile import MAX_LIMIT_MPS
+from milepost.track_profiles.line import Line
+from milepost.track_profiles.profile import MAX_LIMIT_MPS, SpeedProfile
 from milepost.units import KMH, kmh
 
 
@@ -22,12 +24,34 @@ class SetupFiles:
     limit_kmh: float | None = None
 
     def read(self, notify: Notify = ignore, tz: str | None = None) -> Setup:
-        limit_mps = None if self.limit_kmh is None else self.limit_kmh * KMH
-        if limit_mps is not None and not 0 < limit_mps <= MAX_LIMIT_MPS:
-            raise BadInput(f"--limit must be above 0 and {kmh(MAX_LIMIT_MPS)} km/h at most")
-        rules, line = read_rules(self.rules), read_line(self.line, notify)
-        options = TableOptions(tz=tz)
-        profile = self.profile and read_profile(self.profile, line.network, options, notify)
+        limit_mps, rules = _limit_mps(self.limit_kmh), read_rules(self.rules)
+        line = read_line(self.line, notify)
+        profile = _profile(self.profile, line, notify, tz)
         if limit_mps is None and not (profile or line.profile).stretches:
             notify(f"{self.line}: has no limits, so speed is not supervised; --limit gives one.")
         return Setup(line, rules, profile, limit_mps)
+
+
+def read_supposition(
+    line: Line,
+    rules: str | None,
+    profile: Path | None,
+    limit_kmh: float | None,
+    notify: Notify = ignore,
+    tz: str | None = None,
+) -> Supposition:
+    return Supposition(
+        read_rules(rules) if rules else None,
+        _profile(profile, line, notify, tz),
+        _limit_mps(limit_kmh),
+    )
+
+
+def _profile(path: Path | None, line: Line, notify: Notify, tz: str | None) -> SpeedProfile | None:
+    return read_profile(path, line.network, TableOptions(tz=tz), notify) if path else None
+
+
+def _limit_mps(limit_kmh: float | None) -> float | None:
+    if limit_kmh is not None and not 0 < limit_kmh * KMH <= MAX_LIMIT_MPS:
+        raise BadInput(f"--limit must be above 0 and {kmh(MAX_LIMIT_MPS)} km/h at most")
+    return limit_kmh and limit_kmh * KMH

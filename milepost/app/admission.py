@@ -11,7 +11,7 @@ from milepost.app.vehicle import Vehicle, towards
 MAX_VEHICLES = 5000
 LATE = "late"
 
-_GPS_ERA_S = 1024 * 7 * 86_400
+GPS_ERA_S = 1024 * 7 * 86_400
 
 
 class Admission:
@@ -66,8 +66,8 @@ class Admission:
         """Old receivers count GPS weeks in ten bits, and so fall back by 1,024 weeks."""
         railway = self._railway
         behind_s = railway.now_s - fix.time_s
-        eras = round(behind_s / _GPS_ERA_S)
-        if eras < 1 or abs(behind_s - eras * _GPS_ERA_S) > railway.rules.staleness.forget_s:
+        eras = round(behind_s / GPS_ERA_S)
+        if eras < 1 or abs(behind_s - eras * GPS_ERA_S) > railway.rules.staleness.forget_s:
             return fix
         if railway.logbook.first_mention(f"rollover {fix.vehicle}"):
             railway.logbook.notice(
@@ -75,7 +75,7 @@ class Admission:
                 f"The receiver of {fix.vehicle} is {eras * 1024:,} weeks behind "
                 "(GPS week rollover). Its dates are being corrected.",
             )
-        return replace(fix, time_s=fix.time_s + eras * _GPS_ERA_S)
+        return replace(fix, time_s=fix.time_s + eras * GPS_ERA_S)
 
     def _credit_feed(self, vehicle: Vehicle) -> None:
         feed = self._railway.feed(vehicle.fix.feed)

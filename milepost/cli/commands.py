@@ -5,6 +5,7 @@ Commands import what is heavy inside their functions, so that `--help` is quick.
 
 import os
 import sys
+from collections.abc import Callable
 
 from cyclopts import App, CycloptsError, Parameter
 
@@ -17,7 +18,15 @@ from milepost.cli.serve import serve
 from milepost.cli.watch import watch
 from milepost.errors import BadInput, MilepostError
 
-COMMANDS = (demo, watch, serve, replay, analyse, convert, import_line)
+COMMANDS: tuple[Callable[..., None], ...] = (
+    demo,
+    watch,
+    serve,
+    replay,
+    analyse,
+    convert,
+    import_line,
+)
 
 app = App(
     name="milepost",

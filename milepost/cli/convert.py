@@ -3,7 +3,6 @@
 import io
 import shutil
 import sys
-from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 from tempfile import SpooledTemporaryFile
@@ -54,12 +53,5 @@ def _fixes(source: str, flags: LogFlags) -> Iterator["Fix"]:
     from milepost.adapters.logs.reading import read_log
     from milepost.app.messages import Fix
 
-    skipped: Counter[str] = Counter()
-    for item in read_log(Path(source), flags.options(), notify):
-        if isinstance(item, Fix):
-            yield item
-        else:
-            skipped[item.reason] += 1
-    if skipped:
-        reasons = "; ".join(f"{count:,} × {reason}" for reason, count in skipped.most_common(5))
-        notify(f"{source}: {skipped.total():,} skipped: {reasons}")
+    items = read_log(Path(source), flags.options(), notify)
+    yield from (item for item in items if isinstance(item, Fix))

@@ -9,9 +9,11 @@ from cyclopts import Parameter, validators
 
 from milepost.cli.terminal_output import notify
 from milepost.errors import BadInput
+from milepost.units import iso_time
 
 if TYPE_CHECKING:
     from milepost.adapters.logs.options import LogOptions
+    from milepost.app.history import History
     from milepost.app.setup import Setup
 
 LinePath = Annotated[Path, Parameter(help="A line file, GeoJSON, OpenStreetMap or GTFS.")]
@@ -86,6 +88,27 @@ class WindowFlags:
     """The tab to open on."""
 
 
+@Parameter(name="*", group="Stretch")
+@dataclass(frozen=True, kw_only=True)
+class StretchFlags:
+    start: Annotated[str | None, Parameter(name="--from")] = None
+    """A time like 2026-03-02T07:40:00Z. Otherwise the record's start."""
+    end: Annotated[str | None, Parameter(name="--to")] = None
+    """Otherwise the record's end."""
+    tz: Zone = None
+
+    def span_s(self, history: "History") -> tuple[float, float]:
+        first_s, last_s = history.start_s, history.end_s() + 1
+        from_s = moment_s("--from", self.start, self.tz) if self.start else first_s
+        to_s = moment_s("--to", self.end, self.tz) if self.end else last_s
+        if from_s > last_s or to_s < first_s:
+            cause = f"runs from {iso_time(first_s)} to {iso_time(last_s)}, and has nothing between"
+            raise BadInput(f"{cause} --from and --to", history.name)
+        if to_s <= from_s:
+            raise BadInput("--to must be later than --from")
+        return from_s, to_s
+
+
 def moment_s(flag: str, text: str, tz: str | None) -> float:
     from milepost.adapters.tables.options import TableOptions
 
@@ -101,3 +124,4 @@ def moment_s(flag: str, text: str, tz: str | None) -> float:
 
 
 DEFAULT_RULES, DEFAULT_LOGS, DEFAULT_WINDOW = RuleFlags(), LogFlags(), WindowFlags()
+WHOLE_RECORD = StretchFlags()

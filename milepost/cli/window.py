@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QEventLoop, QTimer
+from PySide6.QtCore import QEventLoop, QTimer, qInstallMessageHandler
 from PySide6.QtWidgets import QApplication
 
 from milepost.adapters.desks.live import LiveDesk
@@ -30,6 +30,8 @@ from milepost.widgets.main_window import MainWindow
 
 _SCREENSHOT_SIZE = "1600x900"
 _SETTLE_S = 60.0
+# Said by the offscreen platform, and about missing sound, which the top bar shows.
+_HARMLESS = ("This plugin does not support", "pipewire", "PulseAudio", "FFmpeg")
 
 
 class Wiring:
@@ -71,6 +73,7 @@ def application(flags: WindowFlags) -> QApplication:
         if not flags.screenshot:
             raise MilepostError("there is no display; --screenshot FILE.png works without one")
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    qInstallMessageHandler(_print_unless_harmless)
     running = QApplication.instance()
     result = running if isinstance(running, QApplication) else QApplication(["Milepost"])
     theme.apply(theme.THEMES[flags.theme or settings.text("theme") or "dark"])
@@ -99,6 +102,11 @@ def window(flags: WindowFlags, tz: str | None) -> Iterator[MainWindow]:
             qt.exec()
     finally:
         main.shut_down()
+
+
+def _print_unless_harmless(_kind: object, _context: object, text: str) -> None:
+    if not any(part in text for part in _HARMLESS):
+        print(text, file=sys.stderr)
 
 
 def _size(text: str | None) -> tuple[int, int] | None:

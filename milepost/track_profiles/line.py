@@ -59,6 +59,9 @@ class Line:
             track = tracks.get(item.track)
             if track is None or not 0 <= item.from_m <= item.to_m <= track.length_m + 1:
                 raise ValueError(f"{item.kind} {item.id} does not lie on track {item.track}")
+        for stretch in self.profile.stretches:
+            if stretch.track not in tracks:
+                raise ValueError(f"a limit names the unknown track {stretch.track}")
         for route in self.routes:
             if not route.legs or any(leg.track not in tracks for leg in route.legs):
                 raise ValueError(f"route {route.id} must run on tracks of this line")

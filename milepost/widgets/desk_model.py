@@ -4,7 +4,9 @@ from PySide6.QtCore import QObject, Signal
 
 from milepost.app.desk import Desk
 from milepost.app.snapshot import VehicleView
+from milepost.track_profiles.gazetteer import Gazetteer
 from milepost.track_profiles.limits import Limits
+from milepost.track_profiles.ways import Ways
 
 
 class Selection(QObject):
@@ -31,6 +33,8 @@ class DeskModel(QObject):
         super().__init__()
         self.desk = desk
         self.line = desk.line
+        self.ways = Ways(desk.line)
+        self.gazetteer = Gazetteer(desk.line, self.ways)
         self.selection = selection or Selection()
         self.snapshot = desk.snapshot()
         self.limits = self._limits_now()

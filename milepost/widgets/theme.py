@@ -67,6 +67,8 @@ LIGHT = Theme(
     selection="#d3e5f7",
 )
 
+THEMES = {DARK.name: DARK, LIGHT.name: LIGHT}
+
 _current = DARK
 
 

@@ -95,14 +95,15 @@ class LiveDesk:
     def add_feed(self, url: str) -> None:
         feed = open_feed(url)
         if feed.name in self._feeds:
-            raise BadInput("is a feed already", feed.name)
+            raise BadInput("is a feed already; give the second a name=… of its own", feed.name)
         if len(self._feeds) >= MAX_FEEDS:
             raise BadInput(f"a centre takes {MAX_FEEDS} feeds at most")
         self._feeds = {**self._feeds, feed.name: feed}
         feed.start(self)
 
     def remove_feed(self, name: str) -> None:
-        self._feeds[name].stop()
+        if feed := self._feeds.get(name):
+            feed.stop()
         self._feeds = {other: feed for other, feed in self._feeds.items() if other != name}
         self._post(FeedChange(time_s=self.clock.now_s(), feed=name, state="removed"))
 

@@ -3,8 +3,9 @@
 import heapq
 import tempfile
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
+from itertools import chain
 from pathlib import Path
 from typing import IO
 
@@ -30,22 +31,31 @@ def read_in_time_order(
 ) -> Iterator[Fix | Unreadable]:
     """Every log is read to its end, and so known to be good, before the first item comes."""
     reading, yielding = split_progress(progress, [_READING_SHARE, 1 - _READING_SHARE])
+    shares = split_progress(reading, [1] * len(paths))
+    logs = (
+        read_log(path, options, notify, share) for path, share in zip(paths, shares, strict=True)
+    )
+    yield from in_time_order(chain.from_iterable(logs), yielding)
+    progress(1.0)
+
+
+def in_time_order(
+    items: Iterable[Fix | Unreadable], progress: Progress = ignore
+) -> Iterator[Fix | Unreadable]:
     pack, unpack = msgpack.Encoder().encode, msgpack.Decoder(Fix | Unreadable).decode
     with ExitStack() as stack:
         spill, run = _Spill(stack), list[_Entry]()
-        for path, share in zip(paths, split_progress(reading, [1] * len(paths)), strict=True):
-            for item in read_log(path, options, notify, share):
-                run.append((item.time_s, item.vehicle, pack(item)))
-                if len(run) >= RUN_LENGTH:
-                    spill.add(sorted(run))
-                    run.clear()
+        for item in items:
+            run.append((item.time_s, item.vehicle, pack(item)))
+            if len(run) >= RUN_LENGTH:
+                spill.add(sorted(run))
+                run.clear()
         run.sort()
         count = spill.count + len(run)
         for index, entry in enumerate(heapq.merge(*spill.runs(), run)):
             if index % _BLOCK_LENGTH == 0:
-                yielding(index / count)
+                progress(index / count)
             yield unpack(entry[2])
-    progress(1.0)
 
 
 class _Spill:

@@ -1,6 +1,8 @@
 """A stored record as a `History`."""
 
 from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
 
 from milepost.adapters.record.pages import Kind
 from milepost.adapters.record.record import Record
@@ -39,3 +41,9 @@ class RecordHistory:
         replayer = Replayer(self.record, self.line)
         replayer.seek(time_s, progress)
         return replayer.centre
+
+
+@contextmanager
+def open_history(location: str | Path) -> Iterator[RecordHistory]:
+    with Record(location) as record:
+        yield RecordHistory(record)

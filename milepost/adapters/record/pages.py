@@ -53,7 +53,8 @@ class Page(NamedTuple):
     def of(cls, kind: Kind, clock_s: float, entries: Sequence[Timed]) -> "Page":
         times_s = [entry.time_s for entry in entries]
         body = _packed(_ENCODER.encode_lines(entries))
-        return cls(kind, *map(microseconds, (clock_s, min(times_s), max(times_s))), body)
+        first_us, last_us = microseconds(min(times_s)), microseconds(max(times_s))
+        return cls(kind, microseconds(clock_s), first_us, last_us, body)
 
     @classmethod
     def of_line(cls, line_file: bytes) -> "Page":

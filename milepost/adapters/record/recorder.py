@@ -80,7 +80,7 @@ class Recorder:
         for finding in self._findings:
             listed = isinstance(finding, AlarmChange) and finding.alarm.priority > Priority.STATE
             entries[Kind.ALARMS if listed else Kind.FINDINGS].append(finding)
-        entries[Kind.MESSAGES] = self._messages
+        entries[Kind.MESSAGES] = [*self._messages]
         pages: list[Page | Keyframe] = [
             Page.of(kind, self.centre.now_s, some) for kind, some in entries.items() if some
         ]

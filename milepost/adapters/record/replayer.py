@@ -20,7 +20,7 @@ _PLAY_RATHER_THAN_JUMP_S = 3.0
 
 
 def keyframe_due(messages: int, centre: Centre) -> bool:
-    """Often enough for a quick seek. A large fleet's keyframes are large, and so come less often."""
+    """Often enough for a quick seek. A large fleet's are large, and so come less often."""
     return messages >= max(1500, 10 * centre.fleet_size)
 
 

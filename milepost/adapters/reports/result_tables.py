@@ -43,11 +43,8 @@ class ResultTables:
 
     def finish(self, still_active: Iterable[Alarm] = ()) -> list[Spell]:
         found = spells(self._changes, still_active)
-        for alarm in (spell.alarm for spell in found):
-            kind, subject, other = alarm.key
-            cleared = None if alarm.cleared_s is None else iso_time(alarm.cleared_s)
-            row = kind, alarm.level, subject, other, iso_time(alarm.raised_s), cleared, alarm.text
-            self._tables["alarms"].write(row)
+        for spell in found:
+            self._tables["alarms"].write(alarm_row(spell.alarm))
         return found
 
     def _add_position(self, p: Position) -> None:
@@ -81,6 +78,12 @@ def result_tables(folder: Path) -> Iterator[ResultTables]:
         if made and folder.is_dir() and not any(folder.iterdir()):
             folder.rmdir()
         raise
+
+
+def alarm_row(alarm: Alarm) -> tuple[str | None, ...]:
+    kind, subject, other = alarm.key
+    cleared = None if alarm.cleared_s is None else iso_time(alarm.cleared_s)
+    return kind, alarm.level, subject, other, iso_time(alarm.raised_s), cleared, alarm.text
 
 
 def _kmh(speed_mps: float | None) -> float | None:

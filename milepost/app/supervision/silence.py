@@ -89,6 +89,7 @@ class Silence(Rule):
     def _feed_changed(self, change: FeedChange) -> None:
         railway, key = self.railway, _feed_key(change.feed)
         feed = railway.feed(change.feed)
+        # Whoever removes a feed knows why its vehicles fall silent, and needs no alarm for each.
         was_down, feed.down = feed.down, change.state != "up"
         if change.state == "down":
             text = f"{change.feed}: {change.cause}" if change.cause else change.feed

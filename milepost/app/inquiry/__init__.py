@@ -1,0 +1,1 @@
+"""Looking back at a record: traces for charts, and re-runs."""

@@ -1,0 +1,126 @@
+"""A stretch run again under other limits or rules, with late fixes in their right place."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from msgspec.structs import replace
+
+from milepost.app.admission import GPS_ERA_S
+from milepost.app.alarms.alarm import Alarm
+from milepost.app.alarms.spells import spells
+from milepost.app.findings import AlarmChange
+from milepost.app.history import History
+from milepost.app.messages import (
+    FeedChange,
+    Fix,
+    Message,
+    ProfileActivation,
+    RecordingChange,
+    RuleSetActivation,
+    Setting,
+    Tick,
+    Withdraw,
+)
+from milepost.app.progress import Progress, ignore
+from milepost.app.rule_set import RuleSet
+from milepost.track_profiles.profile import SpeedProfile
+
+# Long enough for every timer in the rules to have run under the new settings.
+_LEAD_IN_S = 60.0
+_SORTED_AT_ONCE_S = 300.0
+_SAME_SPELL_S = 5.0
+_RERUN = (Tick, Fix, FeedChange, RecordingChange, Withdraw, ProfileActivation, RuleSetActivation)
+
+
+@dataclass(frozen=True)
+class Supposition:
+    """None leaves something as it was at the time."""
+
+    rules: RuleSet | None = None
+    profile: SpeedProfile | None = None
+    default_limit_mps: float | None = None
+
+    def applied_to(self, setting: Setting) -> Setting:
+        if isinstance(setting, RuleSetActivation):
+            return replace(setting, rules=self.rules or setting.rules)
+        return replace(
+            setting,
+            profile=self.profile or setting.profile,
+            default_limit_mps=self.default_limit_mps or setting.default_limit_mps,
+        )
+
+
+class Difference(NamedTuple):
+    change: Literal["comes", "goes", "stays"]
+    alarm: Alarm
+
+
+def what_if(
+    history: History, from_s: float, to_s: float, supposed: Supposition, progress: Progress = ignore
+) -> list[Difference]:
+    """Each alarm of either run, in the order raised. The record is only read."""
+    to_s = min(to_s, history.end_s() + 1)
+    start_s = max(from_s - _LEAD_IN_S, history.start_s - 1)
+    centre = history.centre_at(start_s)
+    standing = [
+        AlarmChange(time_s=start_s, action="raised", alarm=alarm)
+        for alarm in centre.snapshot().alarms
+        if alarm.active
+    ]
+    limits, changes = centre.limits, standing[:]
+    for setting in (
+        RuleSetActivation(time_s=start_s, rules=centre.rules),
+        ProfileActivation(
+            time_s=start_s, profile=limits.profile, default_limit_mps=limits.default_mps
+        ),
+    ):
+        centre.handle(supposed.applied_to(setting))
+    for message in _in_time_order(history, start_s, to_s, progress):
+        if isinstance(message, Setting):
+            message = supposed.applied_to(message)
+        changes += (f for f in centre.handle(message) if isinstance(f, AlarmChange))
+
+    recorded = [*standing, *history.alarm_changes(math.nextafter(start_s, math.inf), to_s)]
+    before, after = (
+        [s.alarm for s in found if s.alarm.priority and _end_s(s.alarm) >= from_s]
+        for found in (spells(recorded), spells(changes, centre.snapshot().alarms))
+    )
+    return sorted(_differences(before, after), key=lambda difference: difference.alarm.raised_s)
+
+
+def _in_time_order(
+    history: History, from_s: float, to_s: float, progress: Progress
+) -> Iterator[Message]:
+    start_s = from_s
+    while start_s < to_s:
+        progress((start_s - from_s) / (to_s - from_s))
+        end_s = min(start_s + _SORTED_AT_ONCE_S, to_s)
+        part: list[Message] = [m for m in history.messages(start_s, end_s) if isinstance(m, _RERUN)]
+        for era_s in (GPS_ERA_S, 2 * GPS_ERA_S):
+            rolled_over = history.messages(start_s - era_s, end_s - era_s)
+            part += (replace(m, time_s=m.time_s + era_s) for m in rolled_over if isinstance(m, Fix))
+        part.sort(key=lambda message: (message.time_s, not isinstance(message, Tick)))
+        yield from (message for message in part if message.time_s > start_s)
+        start_s = end_s
+
+
+def _differences(before: list[Alarm], after: list[Alarm]) -> Iterator[Difference]:
+    unmatched: dict[object, list[Alarm]] = {}
+    for alarm in before:
+        unmatched.setdefault((alarm.key, alarm.level), []).append(alarm)
+    for alarm in after:
+        alike = unmatched.get((alarm.key, alarm.level), [])
+        if same := next((other for other in alike if _overlap(alarm, other)), None):
+            alike.remove(same)
+        yield Difference("stays" if same else "comes", alarm)
+    yield from (Difference("goes", alarm) for alike in unmatched.values() for alarm in alike)
+
+
+def _overlap(a: Alarm, b: Alarm) -> bool:
+    return max(a.raised_s, b.raised_s) <= min(_end_s(a), _end_s(b)) + _SAME_SPELL_S
+
+
+def _end_s(alarm: Alarm) -> float:
+    return math.inf if alarm.cleared_s is None else alarm.cleared_s

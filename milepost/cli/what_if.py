@@ -1,0 +1,41 @@
+"""`milepost what-if`."""
+
+import sys
+from collections import Counter
+from pathlib import Path
+
+from milepost.cli.flags import WHOLE_RECORD, StretchFlags
+from milepost.cli.terminal_output import notify, progress_bar
+
+
+def what_if(
+    record: str,
+    /,
+    *,
+    rules: str | None = None,
+    profile: Path | None = None,
+    limit: float | None = None,
+    stretch: StretchFlags = WHOLE_RECORD,
+) -> None:
+    """Run a stretch again, late fixes included, and print which alarms come, go and stay.
+
+    Args:
+        record: It is not changed.
+        rules: tram, high-speed or a TOML file, in place of the recorded rules.
+        profile: A table of limits in place of the recorded ones.
+        limit: In km/h, for track that has no limit.
+    """
+    from milepost.adapters.record.history import open_history
+    from milepost.adapters.reports.result_tables import HEADERS, alarm_row
+    from milepost.adapters.setup_files import read_supposition
+    from milepost.adapters.tables.writing import TableWriter
+    from milepost.app.inquiry import what_if as inquiry
+
+    with open_history(record) as history, progress_bar("Running again") as progress:
+        supposed = read_supposition(history.line, rules, profile, limit, notify, stretch.tz)
+        differences = inquiry.what_if(history, *stretch.span_s(history), supposed, progress)
+    table = TableWriter(sys.stdout, ["change", *HEADERS["alarms"].split()])
+    for change, alarm in differences:
+        table.write((change, *alarm_row(alarm)))
+    counts = Counter(change for change, _ in differences)
+    notify(f"Alarms that come: {counts['comes']}; go: {counts['goes']}; stay: {counts['stays']}.")

@@ -1,0 +1,1 @@
+"""The Dispatch workspace, whose views Replay shares."""

@@ -1,0 +1,183 @@
+"""The alarms to deal with, each with its guidance."""
+
+from PySide6.QtCore import Signal
+from PySide6.QtGui import QColor
+from PySide6.QtWidgets import QHBoxLayout, QStackedLayout, QVBoxLayout, QWidget
+
+from milepost.app.alarms.alarm import Alarm, AlarmState
+from milepost.app.alarms.kinds import Priority
+from milepost.app.desk import Mode
+from milepost.app.findings import AlarmChange
+from milepost.app.logbook import FLOOD_ALARMS
+from milepost.app.messages import Acknowledge, Reinstate
+from milepost.widgets import clock, settings, theme
+from milepost.widgets.actions import Action, Toggle
+from milepost.widgets.desk_model import DeskModel
+from milepost.widgets.dispatch.shelve_dialog import ShelveDialog
+from milepost.widgets.panel import ElidedLabel, button, label
+from milepost.widgets.table import Cell, Column, Table
+
+
+class AlarmList(QWidget):
+    replay_wanted = Signal(float)
+
+    def __init__(self, model: DeskModel) -> None:
+        super().__init__()
+        self._model = model
+        self.table = Table(_ALARM_COLUMNS, lambda alarm: alarm.key, _tint)
+        self.table.empty_text = "No alarms"
+        self.table.setAccessibleName("Alarms")
+        self.past = Table(_HISTORY_COLUMNS, lambda c: (c.time_s, c.action, c.alarm.key))
+        self.past.empty_text = "No alarm has been raised"
+        self.past.setAccessibleName("Alarm history")
+        self.guidance = ElidedLabel()
+        self.rate = label(role="muted")
+        self.acknowledge = Action("Acknowledge (A)", self, self._acknowledge, "A", "Acknowledge")
+        self.shelve = Action("Shelve…", self, self._shelve, "S", "Shelve, or take out of service")
+        self.history = Toggle("History", self, "H", "The latest changes, and who made them")
+        self.replay = Action("Replay from here", self, self._replay, "R")
+        self.addActions([self.acknowledge, self.shelve, self.history])
+        self.table.addAction(self.replay)
+        self.past.addAction(self.replay)
+
+        self._tables = QStackedLayout()
+        for table in (self.table, self.past):
+            table.horizontalHeader().hide()
+            table.chosen.connect(self._follow)
+            self._tables.addWidget(table)
+        link = button(self.replay)
+        link.setProperty("role", "link")
+        footer = QHBoxLayout()
+        footer.setContentsMargins(6, 0, 0, 0)
+        footer.addWidget(self.guidance, 1)
+        footer.addWidget(link)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.addLayout(self._tables)
+        column.addLayout(footer)
+
+        self.history.toggled.connect(self._refresh)
+        model.updated.connect(self._refresh)
+        model.selection.changed.connect(self._follow_selection)
+        self._refresh()
+
+    @property
+    def current(self) -> Alarm | None:
+        if self.history.isChecked():
+            return self.past.current.alarm if self.past.current else None
+        return self.table.current
+
+    def _refresh(self) -> None:
+        snapshot = self._model.snapshot
+        self._tables.setCurrentIndex(self.history.isChecked())
+        self.table.show_items(snapshot.alarms)
+        if self.history.isChecked():
+            self.past.show_items(reversed(snapshot.history))
+        if self.table.current is None and snapshot.alarms:
+            self.table.select(snapshot.alarms[0].key)
+        count = snapshot.alarms_in_ten_minutes
+        flood = "Flood: " if count > FLOOD_ALARMS else ""
+        self.rate.setText(f"{flood}{count} in 10 min  " if count else "")
+        self._offer()
+
+    def _offer(self) -> None:
+        alarm = self.current
+        self.guidance.setText(_guidance(alarm) if alarm else "")
+        why_not = "" if alarm else "Select an alarm first"
+        self.replay.forbid(why_not)
+        if self._model.desk.mode is Mode.REPLAY:
+            why_not = "A replay shows what was done then, and cannot change it"
+        elif self.history.isChecked():
+            why_not = "Leave the history first"
+        self.acknowledge.forbid(why_not or ("" if alarm and alarm.asks else "It is answered"))
+        barred = "" if alarm and alarm.can_shelve else "This kind of alarm cannot be shelved"
+        self.shelve.forbid(why_not or barred)
+        self.shelve.setIconText("Reinstate" if alarm and alarm.suppressed else "Shelve…")
+
+    def _follow(self) -> None:
+        if (alarm := self.current) and alarm.key.subject in self._model.snapshot.vehicles:
+            self._model.selection.select(alarm.key.subject)
+        self._offer()
+
+    def _follow_selection(self) -> None:
+        vehicle, current = self._model.selection.vehicle, self.current
+        own = [alarm for alarm in self.table.items if alarm.key.subject == vehicle]
+        if own and not (current and current.key.subject == vehicle):
+            self.table.select(own[0].key)
+            self._offer()
+
+    def _acknowledge(self) -> None:
+        if alarm := self.current:
+            now_s, by = self._model.snapshot.time_s, settings.operator()
+            self._model.desk.send(
+                Acknowledge(time_s=now_s, alarm=alarm.key, by=by, level=alarm.level)
+            )
+            if waiting := [a for a in self.table.items if a.asks and a.key != alarm.key]:
+                self.table.select(waiting[0].key)
+                self._offer()
+
+    def _shelve(self) -> None:
+        alarm, model = self.current, self._model
+        if alarm and alarm.suppressed:
+            now_s = model.snapshot.time_s
+            model.desk.send(Reinstate(time_s=now_s, alarm=alarm.key, by=settings.operator()))
+        elif alarm:
+            ShelveDialog(model, alarm, self).show()
+
+    def _replay(self) -> None:
+        if alarm := self.current:
+            self._follow()
+            self.replay_wanted.emit(alarm.raised_s)
+
+
+def symbol_cell(alarm: Alarm) -> Cell:
+    colours = theme.current()
+    quiet = alarm.suppressed or not (alarm.active or alarm.asks)
+    return Cell(
+        theme.SYMBOLS[alarm.priority], colours.muted if quiet else colours.colour_of(alarm.priority)
+    )
+
+
+def _tint(alarm: Alarm) -> QColor | None:
+    if not (alarm.asks and alarm.priority is Priority.HIGH):
+        return None
+    colour = QColor(theme.current().red)
+    colour.setAlpha(40)
+    return colour
+
+
+def _state_cell(alarm: Alarm) -> Cell:
+    if alarm.asks:
+        return Cell("New" if alarm.active else "Cleared, new", bold=True)
+    if alarm.shelved_until_s is not None:
+        return _muted(f"Shelved to {clock.time_text(alarm.shelved_until_s)[:5]}")
+    return _muted(alarm.state.capitalize())
+
+
+def _guidance(alarm: Alarm) -> str:
+    if alarm.suppressed:
+        return f"{alarm.state.capitalize()} by {alarm.by}: {alarm.reason}"
+    if alarm.cleared_s is not None:
+        return f"Cleared at {clock.time_text(alarm.cleared_s)}."
+    seen = f" Acknowledged by {alarm.by}." if alarm.state is AlarmState.ACKNOWLEDGED else ""
+    return alarm.guidance + seen
+
+
+def _muted(text: str) -> Cell:
+    return Cell(text, theme.current().muted)
+
+
+_ALARM_COLUMNS: list[Column[Alarm]] = [
+    Column("", symbol_cell, 22),
+    Column("Raised", lambda a: _muted(clock.time_text(a.raised_s)), 70),
+    Column("Alarm", lambda a: Cell(a.title, symbol_cell(a).colour, a.asks), 108),
+    Column("What", lambda a: Cell(a.text) if a.active and not a.suppressed else _muted(a.text)),
+    Column("State", _state_cell, 116, right=True),
+]
+_HISTORY_COLUMNS: list[Column[AlarmChange]] = [
+    Column("", lambda c: _muted(theme.SYMBOLS[c.alarm.priority]), 22),
+    Column("Time", lambda c: _muted(clock.time_text(c.time_s)), 70),
+    Column("Alarm", lambda c: Cell(c.alarm.title), 108),
+    Column("What", lambda c: Cell(c.alarm.text)),
+    Column("Change", lambda c: _muted(c.action + (f" by {c.by}" if c.by else "")), 190, right=True),
+]

@@ -1,0 +1,145 @@
+"""Every vehicle in a row."""
+
+import re
+from collections.abc import Callable
+from functools import lru_cache
+
+from PySide6.QtCore import QPoint, Qt, Signal
+from PySide6.QtGui import QShortcut
+from PySide6.QtWidgets import QLineEdit, QMenu
+
+from milepost.app.desk import Mode
+from milepost.app.messages import Withdraw
+from milepost.app.snapshot import VehicleView
+from milepost.units import kmh
+from milepost.widgets import settings, theme
+from milepost.widgets.actions import Action
+from milepost.widgets.desk_model import DeskModel
+from milepost.widgets.table import Cell, Column, Table
+
+UNKNOWN = "–"
+
+
+class FleetTable(Table[VehicleView]):
+    menu_opening = Signal(QMenu, str)
+    """Lets other parts add to a vehicle's menu."""
+
+    def __init__(self, model: DeskModel) -> None:
+        self._desk_model = model
+        super().__init__(self._columns(), lambda vehicle: vehicle.id)
+        self.setAccessibleName("Fleet")
+        self.search = QLineEdit(placeholderText="Find a vehicle (Ctrl+F)", clearButtonEnabled=True)
+        self.search.setFixedSize(190, 24)
+        self.search.textChanged.connect(self._refresh)
+        self.search.returnPressed.connect(self._take_first)
+        QShortcut("Ctrl+F", self, self._start_search)
+        self.sort_by(0)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+        self.customContextMenuRequested.connect(self._open_menu)
+        self.chosen.connect(lambda vehicle: model.selection.select(vehicle.id))
+        model.selection.changed.connect(self._follow_selection)
+        model.updated.connect(self._refresh)
+        self._refresh()
+        self._follow_selection()
+
+    def _columns(self) -> list[Column[VehicleView]]:
+        return [
+            Column("Vehicle", _name, 78, order=lambda v: _natural(v.id)),
+            Column(
+                "Route", _plain(lambda v: v.fix.route), 62, order=lambda v: _natural(v.fix.route)
+            ),
+            Column("Place", _plain(self._place)),
+            Column("km/h", _speed, 54, right=True, order=lambda v: v.speed_mps),
+            Column("Limit", _plain(_limit), 54, right=True, order=lambda v: v.limit_mps),
+            Column("Gap m", _gap, 66, right=True, order=lambda v: v.gap and v.gap.gap_m),
+            Column("Age s", _plain(lambda v: f"{v.age_s:.0f}"), 58, True, lambda v: v.age_s),
+            Column("  Position", _plain(lambda v: f"  {position_word(v)}"), 88),
+        ]
+
+    def _place(self, vehicle: VehicleView) -> str:
+        return self._desk_model.gazetteer.name(vehicle.location.place, vehicle.fix.route).label
+
+    def _refresh(self) -> None:
+        vehicles = list(self._desk_model.snapshot.vehicles.values())
+        self.empty_text = "No vehicle matches" if vehicles else "No vehicle has reported yet"
+        if wanted := self.search.text().strip().casefold():
+            vehicles = [
+                v
+                for v in vehicles
+                if wanted in v.id.casefold()
+                or wanted == v.fix.route.casefold()
+                or wanted in self._place(v).casefold()
+            ]
+        self.show_items(vehicles)
+
+    def _follow_selection(self) -> None:
+        self.select(self._desk_model.selection.vehicle)
+
+    def _start_search(self) -> None:
+        self.search.setFocus()
+        self.search.selectAll()
+
+    def _take_first(self) -> None:
+        if self.items:
+            self._desk_model.selection.select(self.items[0].id)
+            self.search.clear()
+            self._follow_selection()
+            self.setFocus()
+
+    def _open_menu(self, point: QPoint) -> None:
+        if (vehicle := self.current) is None:
+            return
+        model, menu = self._desk_model, QMenu(self)
+        command = Withdraw(time_s=model.snapshot.time_s, vehicle=vehicle.id, by=settings.operator())
+        withdraw = Action("Take off the display", menu, lambda: model.desk.send(command))
+        if model.desk.mode is Mode.REPLAY:
+            withdraw.forbid("A replay cannot be changed")
+        elif not vehicle.stale:
+            withdraw.forbid("Only a vehicle that has stopped reporting can be taken off")
+        menu.setToolTipsVisible(True)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.menu_opening.emit(menu, vehicle.id)
+        menu.addAction(withdraw)
+        menu.popup(self.viewport().mapToGlobal(point))
+
+
+def position_word(vehicle: VehicleView) -> str:
+    return "stale" if vehicle.stale else vehicle.location.quality.value
+
+
+def _plain(text: Callable[[VehicleView], str]) -> Callable[[VehicleView], Cell]:
+    return lambda v: Cell(text(v) or UNKNOWN, theme.current().muted if v.stale else "")
+
+
+def _judged(vehicle: VehicleView, text: str, *kinds: str) -> Cell:
+    """In the colour of an alarm of those kinds, with its shape."""
+    for alarm in vehicle.alarms:
+        if alarm.key.kind in kinds:
+            colour = theme.current().colour_of(alarm.priority)
+            return Cell(f"{theme.SYMBOLS[alarm.priority]} {text}", colour, bool(alarm.priority))
+    return _plain(lambda _: text)(vehicle)
+
+
+def _name(vehicle: VehicleView) -> Cell:
+    return Cell(vehicle.id, theme.current().muted if vehicle.stale else "", bool(vehicle.priority))
+
+
+def _speed(vehicle: VehicleView) -> Cell:
+    speed_mps = vehicle.speed_mps
+    return _judged(vehicle, UNKNOWN if speed_mps is None else str(kmh(speed_mps)), "overspeed")
+
+
+def _limit(vehicle: VehicleView) -> str:
+    return "none" if vehicle.limit_mps is None else str(kmh(vehicle.limit_mps))
+
+
+def _gap(vehicle: VehicleView) -> Cell:
+    gap = vehicle.gap
+    text = f"{'≈' if gap.approximate else ''}{gap.gap_m:.0f}" if gap else UNKNOWN
+    return _judged(vehicle, text, "separation", "head-on")
+
+
+@lru_cache(maxsize=20_000)
+def _natural(name: str) -> str:
+    """T2 comes before T10."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(12), name.casefold())

@@ -1,0 +1,115 @@
+"""The selected vehicle: its speed, what lies ahead of it, and its chart."""
+
+import math
+
+from PySide6.QtCore import QRectF, Qt, Signal
+from PySide6.QtGui import QColor, QPainter, QPaintEvent
+from PySide6.QtWidgets import QWidget
+
+from milepost.app.snapshot import VehicleView
+from milepost.track_profiles.limits import Step
+from milepost.units import KMH, distance_text, duration_text, kilometre_post, kmh
+from milepost.widgets import theme
+from milepost.widgets.desk_model import DeskModel
+from milepost.widgets.dispatch.fleet_table import UNKNOWN, position_word
+from milepost.widgets.dispatch.vehicle_chart import VehicleChart
+from milepost.widgets.panel import label
+
+_ALIGN = Qt.AlignmentFlag
+
+
+class SelectedVehicle(QWidget):
+    titled = Signal(str)
+
+    def __init__(self, model: DeskModel) -> None:
+        super().__init__()
+        self._model = model
+        self.setMinimumSize(300, 130)
+        self.setAccessibleName("Selected vehicle")
+        self.standing = label(role="muted")
+        """For the panel's title: where the vehicle is, and how well that is known."""
+        model.updated.connect(self.refresh)
+        model.selection.changed.connect(self.refresh)
+
+    def refresh(self) -> None:
+        vehicle = self._model.selected
+        self.update()
+        if vehicle is None:
+            self.titled.emit("VEHICLE")
+            self.standing.clear()
+            return
+        fix, place = vehicle.fix, vehicle.location.place
+        destination = self._model.ways.destination(fix.route, place.leg) if place else ""
+        route = fix.route and f"route {fix.route}"
+        about = " · ".join(filter(None, (route, destination and f"to {destination}")))
+        self.titled.emit(" · ".join(filter(None, (vehicle.id, about.upper()))))
+        station = fix.base_station and f"base {fix.base_station}"
+        facts = (
+            place and kilometre_post(place.offset_m),
+            position_word(vehicle),
+            fix.fix_type,
+            station,
+        )
+        self.standing.setText(" · ".join(fact[:24] for fact in facts if fact) + " ")
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        model, vehicle = self._model, self._model.selected
+        with QPainter(self) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            if vehicle is None:
+                name = model.selection.vehicle
+                text = f"{name} is not reporting" if name else "Click a vehicle or an alarm"
+                painter.setPen(QColor(theme.current().muted))
+                painter.drawText(self.rect(), _ALIGN.AlignCenter, text)
+                return
+            braking, place = model.desk.rules.braking, vehicle.location.place
+            pace_mps = max(60 * KMH, vehicle.limit_mps or 0.0, vehicle.speed_mps or 0.0)
+            reach_m = 100 * math.ceil(2 * braking.distance_m(pace_mps) / 100)
+            ahead: list[Step] = []
+            if place and vehicle.location.direction_known:
+                ahead += model.ways.limits_ahead(model.limits, place, reach_m, vehicle.fix.route)
+            self._draw_figures(painter, vehicle, ahead)
+            area = QRectF(self.rect()).adjusted(36, 54, -8, -22)
+            VehicleChart(vehicle, ahead, braking, reach_m, area).draw(painter)
+
+    def _draw_figures(self, painter: QPainter, vehicle: VehicleView, ahead: list[Step]) -> None:
+        colours, overspeed = theme.current(), vehicle.alarm("overspeed")
+        speed = UNKNOWN if vehicle.speed_mps is None else str(kmh(vehicle.speed_mps))
+        painter.setFont(theme.font(32, bold=True))
+        painter.setPen(QColor(colours.colour_of(overspeed.priority) if overspeed else colours.text))
+        painter.drawText(8, 34, speed)
+        left_px = 14 + painter.fontMetrics().horizontalAdvance(speed)
+        limit = "no limit" if vehicle.limit_mps is None else f"limit {kmh(vehicle.limit_mps)}"
+        painter.setFont(theme.font(12))
+        painter.setPen(QColor(colours.muted))
+        painter.drawText(left_px, 34, unit := f"km/h · {limit}")
+
+        close = vehicle.alarm("head-on") or vehicle.alarm("separation")
+        second_px = left_px + painter.fontMetrics().horizontalAdvance(unit) + 8
+        for top_px, from_px, text, alarm in (
+            (4, left_px, _gap_text(vehicle), close),
+            (22, second_px, _next_limit_text(ahead), None),
+        ):
+            box = QRectF(from_px, top_px, self.width() - from_px - 8, 16)
+            painter.setFont(theme.font(12, bold=bool(alarm)))
+            painter.setPen(QColor(colours.colour_of(alarm.priority) if alarm else colours.muted))
+            text = painter.fontMetrics().elidedText(
+                text, Qt.TextElideMode.ElideRight, int(box.width())
+            )
+            painter.drawText(box, _ALIGN.AlignRight, text)
+
+
+def _gap_text(vehicle: VehicleView) -> str:
+    if vehicle.stale:
+        return f"No fix for {duration_text(vehicle.age_s)}"
+    if (gap := vehicle.gap) is None:
+        return ""
+    about = "about " if gap.approximate else ""
+    return f"{gap.ahead} is {about}{distance_text(gap.gap_m)} ahead"
+
+
+def _next_limit_text(ahead: list[Step]) -> str:
+    for start_m, _, limit_mps in ahead[1:]:
+        if limit_mps is not None and limit_mps != ahead[0].limit_mps:
+            return f"Next limit {kmh(limit_mps)} in {distance_text(start_m)}"
+    return ""

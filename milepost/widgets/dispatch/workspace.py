@@ -1,0 +1,62 @@
+"""The dispatcher's five views, linked by one selection."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QShortcut
+
+from milepost.widgets.desk_model import DeskModel
+from milepost.widgets.dispatch.alarm_list import AlarmList
+from milepost.widgets.dispatch.fleet_table import FleetTable
+from milepost.widgets.dispatch.vehicle_view import SelectedVehicle
+from milepost.widgets.map.view import MapView
+from milepost.widgets.panel import Panel
+from milepost.widgets.room import Room
+from milepost.widgets.schematic.view import SchematicView
+from milepost.widgets.workspace import Workspace
+
+TOP, BOTTOM = Qt.DockWidgetArea.TopDockWidgetArea, Qt.DockWidgetArea.BottomDockWidgetArea
+ACROSS, DOWN = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
+
+
+class RailwayWorkspace(Workspace):
+    """The views that Dispatch and Replay have in common."""
+
+    def __init__(self, name: str, model: DeskModel) -> None:
+        super().__init__(name, model)
+        self.schematic, self.map = SchematicView(model), MapView(model)
+        self.alarms, self.fleet = AlarmList(model), FleetTable(model)
+        self.vehicle = SelectedVehicle(model)
+        self.schematic_panel = self.add_panel(Panel("Schematic", self.schematic), TOP)
+        self.map_panel = Panel("Map", self.map)
+        self.vehicle_panel = Panel("Vehicle", self.vehicle, self.vehicle.standing)
+        self.alarm_panel = self.add_panel(Panel("Alarms", self.alarms, self.alarms.rate), BOTTOM)
+        self.fleet_panel = Panel("Fleet", self.fleet, self.fleet.search)
+        self.splitDockWidget(self.schematic_panel, self.map_panel, ACROSS)
+        self.splitDockWidget(self.map_panel, self.vehicle_panel, DOWN)
+        self.splitDockWidget(self.alarm_panel, self.fleet_panel, ACROSS)
+        # A list of alarms that can be closed will one day be left closed.
+        self.alarm_panel.setFeatures(
+            self.alarm_panel.features() & ~Panel.DockWidgetFeature.DockWidgetClosable
+        )
+        self.vehicle.titled.connect(self.vehicle_panel.heading.setText)
+        self.vehicle.refresh()
+        QShortcut("Esc", self, lambda: model.selection.select(None))
+
+    @property
+    def busy(self) -> bool:
+        return False
+
+    def share_out(self) -> None:
+        width_px, height_px = self.width(), self.height()
+        for panels, shares, total_px, way in (
+            ([self.schematic_panel, self.alarm_panel], (0.64, 0.36), height_px, DOWN),
+            ([self.schematic_panel, self.map_panel], (0.69, 0.31), width_px, ACROSS),
+            ([self.alarm_panel, self.fleet_panel], (0.52, 0.48), width_px, ACROSS),
+            ([self.map_panel, self.vehicle_panel], (0.36, 0.27), height_px, DOWN),
+        ):
+            self.resizeDocks(panels, [round(share * total_px) for share in shares], way)
+
+
+class DispatchWorkspace(RailwayWorkspace):
+    def __init__(self, room: Room, live: DeskModel) -> None:
+        super().__init__("Dispatch", live)
+        self.alarms.replay_wanted.connect(room.replay_live_from)

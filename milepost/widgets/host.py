@@ -1,0 +1,40 @@
+"""What the window asks of whoever started it, since widgets open no database or port."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Protocol
+
+from milepost.adapters.logs.options import LogOptions
+from milepost.app.desk import Desk
+from milepost.app.playback import Playback
+from milepost.app.progress import Notify, Progress
+from milepost.app.setup import Setup
+from milepost.widgets.feeds.control import FeedControl
+
+
+@dataclass(frozen=True)
+class LiveSource:
+    desk: Desk
+    replay: Callable[[], Playback]
+    """Opens what the desk has recorded so far."""
+    feeds: FeedControl | None = None
+
+
+class Host(Protocol):
+    """Each call may take long, and is made off the GUI thread."""
+
+    def demo(self) -> LiveSource: ...
+
+    def watch(self, setup: Setup, record: str | None, progress: Progress) -> LiveSource: ...
+
+    def open_record(self, location: str) -> Playback: ...
+
+    def open_logs(
+        self,
+        setup: Setup,
+        logs: Sequence[Path],
+        options: LogOptions,
+        notify: Notify,
+        progress: Progress,
+    ) -> Playback: ...

@@ -1,0 +1,186 @@
+"""The window: a top bar over the workspaces, and the beat that refreshes them."""
+
+import time
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QSize, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QShortcut
+from PySide6.QtWidgets import QMainWindow, QStackedLayout, QVBoxLayout, QWidget
+
+from milepost.app.findings import Notice
+from milepost.app.playback import Playback
+from milepost.errors import BadInput
+from milepost.widgets import settings
+from milepost.widgets.desk_model import DeskModel
+from milepost.widgets.host import Host, LiveSource
+from milepost.widgets.panel import label
+from milepost.widgets.room import Room
+from milepost.widgets.speaker import Speaker
+from milepost.widgets.window.annunciator import Annunciator
+from milepost.widgets.window.health import DataQualityDialog
+from milepost.widgets.window.menu import MainMenu
+from milepost.widgets.window.notice_bar import NoticeBar
+from milepost.widgets.window.opening import Opening, may_stop_supervising
+from milepost.widgets.window.tabs import TABS
+from milepost.widgets.window.top_bar import TopBar
+from milepost.widgets.workspace import EmptyWorkspace, Workspace
+
+_BEAT_MS = 100
+_SOUND_CHECK_MS = 1000
+
+
+class MainWindow(QMainWindow):
+    def __init__(self, host: Host, remembers: bool = True) -> None:
+        """`remembers` is false for screenshots, which neither use nor change the user's layout."""
+        super().__init__()
+        self.setWindowTitle("Milepost")
+        self.setAcceptDrops(True)
+        self._remembers = remembers
+        self.room, self.annunciator, self.speaker = Room(host), Annunciator(), Speaker(self)
+        self.opening = Opening(self, self.room)
+        self.menu = MainMenu(self, self.opening)
+        self.top_bar = TopBar(self.menu, [tab.name for tab in TABS])
+        self.banner, self.notices = label(role="banner"), NoticeBar()
+        self.banner.setWordWrap(True)
+        self._built: dict[str, Workspace] = {}
+        self._last_notice: Notice | None = None
+        self._lay_out()
+
+        self.top_bar.tabs.currentChanged.connect(self._show_workspace)
+        self.top_bar.health_clicked.connect(self._explain_health)
+        self.top_bar.counts_clicked.connect(self._show_alarms)
+        for number, tab in enumerate(TABS, 1):
+            QShortcut(f"Ctrl+{number}", self, partial(self.open_workspace, tab.name))
+        self.room.workspace_wanted.connect(self.open_workspace)
+        self.room.noticed.connect(self.notices.add)
+        self.room.live_replaced.connect(partial(self._discard, recordings=False))
+        self.room.recording_replaced.connect(partial(self._discard, recordings=True))
+        self._beat = QTimer(self, interval=_BEAT_MS)
+        self._beat.timeout.connect(self.refresh)
+        self._beat.start()
+        # The sound system can take a while to answer, and should not delay the first picture.
+        QTimer.singleShot(_SOUND_CHECK_MS, self, lambda: self.speaker.play(()))
+        if not (remembers and self.restoreGeometry(settings.blob("geometry"))):
+            self.resize(self.screen().availableSize().boundedTo(QSize(1600, 900)))
+
+    @property
+    def workspace(self) -> Workspace:
+        """The one in front."""
+        tab = TABS[self.top_bar.tabs.currentIndex()]
+        if tab.name not in self._built:
+            starts = self.menu.open, self.menu.watch, self.menu.demo
+            built = tab.build(self.room) or EmptyWorkspace(tab.name, tab.empty_text, *starts)
+            built.remembers &= self._remembers
+            self._built[tab.name] = built
+            self._stack.addWidget(built)
+        return self._built[tab.name]
+
+    @property
+    def busy(self) -> bool:
+        return self.workspace.busy
+
+    def show_live(self, source: LiveSource) -> None:
+        self.room.show_live(source)
+        self.open_workspace("Dispatch")
+
+    def show_recording(self, playback: Playback) -> None:
+        self.room.show_recording(playback)
+        self.open_workspace("Replay")
+
+    def open_workspace(self, name: str) -> None:
+        names = [tab.name.casefold() for tab in TABS]
+        if name.casefold() not in names:
+            raise BadInput(f"there is no workspace {name!r}; there are: {', '.join(names)}")
+        self.top_bar.tabs.setCurrentIndex(names.index(name.casefold()))
+        self._show_workspace()
+
+    def show_data_quality(self) -> None:
+        if model := self._shown:
+            DataQualityDialog(model, self).show()
+
+    def refresh(self) -> None:
+        self._stack.setCurrentWidget(self.workspace)
+        self.room.refresh()
+        live, shown = self.room.live, self._shown
+        self.top_bar.show_state(shown, live, self.speaker.fault)
+        fault = (live and live.desk.fault) or (shown and shown.desk.fault) or ""
+        self.banner.setText(f"■  {fault}")
+        self.banner.setVisible(bool(fault))
+        if live:
+            blind = bool(live.desk.fault)
+            if tune := self.annunciator.due(live.snapshot.alarms, time.monotonic(), blind):
+                self.speaker.play(tune)
+        if watched := live or shown:
+            self._pass_on_notices(watched)
+
+    def shut_down(self) -> None:
+        self._beat.stop()
+        if self._remembers:
+            settings.keep("geometry", self.saveGeometry())
+        self._discard(recordings=False)
+        self.room.close()
+        self.hide()
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        event.setAccepted(not self._beat.isActive() or may_stop_supervising(self, self.room))
+        if event.isAccepted():
+            self.shut_down()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        event.setAccepted(any(url.isLocalFile() for url in event.mimeData().urls()))
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        urls = event.mimeData().urls()
+        self.opening.open_paths([Path(url.toLocalFile()) for url in urls if url.isLocalFile()])
+
+    @property
+    def _shown(self) -> DeskModel | None:
+        return self.workspace.model or self.room.live
+
+    def _lay_out(self) -> None:
+        self._stack = QStackedLayout()
+        margins = QVBoxLayout()
+        margins.setContentsMargins(7, 7, 7, 7)
+        margins.addLayout(self._stack)
+        body = QWidget()
+        column = QVBoxLayout(body)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(0)
+        for widget in (self.top_bar, self.banner, self.notices):
+            column.addWidget(widget)
+        column.addLayout(margins, 1)
+        self.setCentralWidget(body)
+
+    def _show_workspace(self) -> None:
+        self.refresh()
+        self.workspace.setFocus()
+
+    def _discard(self, recordings: bool) -> None:
+        """What showed a desk that has gone is built anew when it is next wanted."""
+        for tab in TABS:
+            if (tab.shows_recording or not recordings) and tab.name in self._built:
+                workspace = self._built.pop(tab.name)
+                workspace.remember()
+                self._stack.removeWidget(workspace)
+                workspace.hide()
+                workspace.deleteLater()
+
+    def _show_alarms(self) -> None:
+        self.open_workspace("Dispatch" if self.room.live else "Replay")
+
+    def _explain_health(self) -> None:
+        live, source = self.room.live, self.room.source
+        feeds = live.snapshot.feeds if live else ()
+        if source and source.feeds and (not feeds or any(f.state == "down" for f in feeds)):
+            self.opening.feeds()
+        elif model := live or self._shown:
+            DataQualityDialog(model, self).show()
+
+    def _pass_on_notices(self, model: DeskModel) -> None:
+        notices = model.snapshot.notices
+        if notices and notices[-1] != self._last_notice:
+            start = notices.index(self._last_notice) + 1 if self._last_notice in notices else -1
+            for notice in notices[start:]:
+                self.notices.add(notice.text)
+            self._last_notice = notices[-1]

@@ -1,0 +1,1 @@
+"""The map: tracks, stops and vehicles where they really are."""

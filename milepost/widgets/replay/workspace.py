@@ -1,0 +1,185 @@
+"""The dispatcher's views over a timeline, with charts and a list of all that happened."""
+
+import math
+from functools import partial
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QShortcut
+from PySide6.QtWidgets import QComboBox, QInputDialog, QToolBar
+
+from milepost.app.alarms.alarm import Alarm
+from milepost.app.bookmark import Bookmark
+from milepost.app.messages import MAX_TEXT_CHARACTERS
+from milepost.app.playback import Playback
+from milepost.errors import MilepostError
+from milepost.track_profiles.line import PLATFORM
+from milepost.track_profiles.track import Place
+from milepost.widgets import clock, settings
+from milepost.widgets.actions import Action
+from milepost.widgets.desk_model import DeskModel
+from milepost.widgets.dispatch.workspace import RailwayWorkspace
+from milepost.widgets.map.markers import position_m
+from milepost.widgets.panel import Panel
+from milepost.widgets.replay.charts import GapChart, RecordChart, SpeedChart, TimeDistanceChart
+from milepost.widgets.replay.events import Event, EventList, Query
+from milepost.widgets.replay.transport import Transport
+from milepost.widgets.replay.what_if_dialog import WhatIfDialog
+from milepost.widgets.room import LEAD_IN_S, Room
+from milepost.widgets.work import tell
+
+_CHART_SPANS_S = {"2 min": 120.0, "10 min": 600.0, "1 h": 3600.0}
+# "At about 07:42" finds an event up to this far from it.
+_ABOUT_S = 600.0
+
+
+class ReplayWorkspace(RailwayWorkspace):
+    model: DeskModel
+
+    def __init__(self, room: Room, playback: Playback, model: DeskModel) -> None:
+        super().__init__("Replay", model)
+        self.room, self.playback = room, playback
+        self._seeking_near: Query | None = None
+        self.transport = Transport(
+            playback,
+            Action("Bookmark…", self, self._bookmark, "B", "Add, rename or remove a bookmark here"),
+            Action(
+                "What if…", self, self._what_if, tip="Run the stretch under other limits or rules"
+            ),
+        )
+        bar = QToolBar("Timeline", movable=False)
+        bar.setObjectName("Timeline")
+        bar.addWidget(self.transport)
+        self.addToolBar(Qt.ToolBarArea.BottomToolBarArea, bar)
+        self.events = EventList()
+        self.event_panel = Panel("Events", self.events)
+        self.tabifyDockWidget(self.alarm_panel, self.event_panel)
+        self.charts: dict[str, RecordChart] = {
+            "Speed": SpeedChart(playback, model),
+            "Gap": GapChart(playback, model),
+            "Time and distance": TimeDistanceChart(playback, model),
+        }
+        for name, chart in self.charts.items():
+            self._add_chart(name, chart)
+        self.alarm_panel.raise_()
+        self.fleet_panel.raise_()
+
+        self.transport.alarm_wanted.connect(self.show_alarm)
+        self.transport.search.textEdited.connect(self.event_panel.raise_)
+        self.transport.search.returnPressed.connect(self._go)
+        self.events.chosen.connect(self._show_event)
+        self.alarms.replay_wanted.connect(self._play_from)
+        QShortcut("Ctrl+G", self, self._start_search)
+        self._beat = QTimer(self, interval=100)
+        self._beat.timeout.connect(self._refresh)
+        self._beat.start()
+        self._refresh()
+
+    @property
+    def busy(self) -> bool:
+        charting = any(chart.busy for chart in self.charts.values())
+        return super().busy or charting or not self.playback.settled
+
+    def show_alarm(self, alarm: Alarm) -> None:
+        self.playback.playing = False
+        self.playback.seek(alarm.raised_s)
+        self.model.selection.select(alarm.key.subject)
+        self.events.select((alarm.raised_s, alarm.key))
+
+    def _add_chart(self, name: str, chart: RecordChart) -> None:
+        def set_span(text: str) -> None:
+            chart.span_s = _CHART_SPANS_S[text]
+            chart.refresh()
+
+        span = QComboBox()
+        span.setToolTip("How much time the chart shows")
+        span.addItems(list(_CHART_SPANS_S))
+        span.setCurrentText("10 min")
+        span.textActivated.connect(set_span)
+        panel = Panel(name, chart, span)
+        chart.captioned.connect(partial(_caption, panel))
+        self.tabifyDockWidget(self.fleet_panel, panel)
+
+    @property
+    def _query(self) -> Query:
+        return Query.of(self.transport.search.text(), self.playback.time_s)
+
+    def _refresh(self) -> None:
+        if not self.isVisible():
+            return
+        self.transport.refresh()
+        self.events.show_matches(self.playback.timeline, self._query)
+        for chart in self.charts.values():
+            chart.refresh()
+        if self._seeking_near and self.playback.settled:
+            self.model.refresh()
+            self._select_near(self._seeking_near)
+            self._seeking_near = None
+
+    def _start_search(self) -> None:
+        self.transport.search.setFocus()
+        self.transport.search.selectAll()
+
+    def _go(self) -> None:
+        query, timeline = self._query, self.playback.timeline
+        self.events.show_matches(timeline, query)
+        time_s = self.playback.time_s if query.time_s is None else query.time_s
+        event = min(self.events.items, key=lambda e: abs(e.time_s - time_s), default=None)
+        if (
+            event
+            and query.words
+            and (query.time_s is None or abs(event.time_s - time_s) <= _ABOUT_S)
+        ):
+            self._show_event(event)
+        elif timeline.start_s - _ABOUT_S <= time_s <= timeline.end_s + _ABOUT_S:
+            self.playback.seek(time_s)
+            self._seeking_near = query if query.words else None
+        else:
+            ends = map(clock.full_text, (timeline.start_s, timeline.end_s))
+            self.room.noticed.emit("This recording runs from {} to {}.".format(*ends))
+        self.setFocus()
+
+    def _select_near(self, query: Query) -> None:
+        """With no event to go to: the vehicle of that name, or the one nearest to that stop."""
+        line, vehicles = self.model.line, self.model.snapshot.vehicles
+        named = [name for name in vehicles if query.fits(name)]
+        stop = next((p for p in line.of_kind(PLATFORM) if query.fits(p.name)), None)
+        if named:
+            self.model.selection.select(named[0])
+        elif stop and vehicles:
+            at_m = line.network.xy_m(Place(stop.track, stop.middle_m))
+            nearest = min(
+                vehicles.values(), key=lambda v: math.dist(at_m, position_m(line.network, v))
+            )
+            self.model.selection.select(nearest.id)
+        else:
+            self.room.noticed.emit(f"No event, vehicle or stop matches “{' '.join(query.words)}”.")
+
+    def _show_event(self, event: Event) -> None:
+        if event.alarm:
+            self.show_alarm(event.alarm)
+        else:
+            self.playback.seek(event.time_s)
+
+    def _play_from(self, time_s: float) -> None:
+        self.playback.seek(time_s - LEAD_IN_S)
+        self.playback.playing = True
+
+    def _bookmark(self) -> None:
+        time_s = round(self.playback.time_s)
+        earlier = next((b.text for b in self.playback.timeline.bookmarks if b.time_s == time_s), "")
+        prompt = f"A note for {clock.full_text(time_s)}{'; empty removes it' if earlier else ''}:"
+        text, given = QInputDialog.getText(self, "Bookmark", prompt, text=earlier)
+        if given and (text := text.strip()[:MAX_TEXT_CHARACTERS]) != earlier:
+            try:
+                self.playback.bookmark(Bookmark(time_s=time_s, text=text, by=settings.operator()))
+            except MilepostError as error:
+                tell(self, "The bookmark was not saved", f"{error}\n\nIt said: {text}")
+
+    def _what_if(self) -> None:
+        dialog = WhatIfDialog(self.playback.history, self.transport.stretch_s, self)
+        dialog.alarm_wanted.connect(self.show_alarm)
+        dialog.show()
+
+
+def _caption(panel: Panel, text: str) -> None:
+    panel.heading.setText(f"{panel.windowTitle().upper()} · {text}")

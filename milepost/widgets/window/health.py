@@ -1,0 +1,72 @@
+"""How far what is shown can be trusted, in a few words and in full."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog, QPlainTextEdit, QVBoxLayout, QWidget
+
+from milepost.app.desk import Mode
+from milepost.app.findings import Refusal
+from milepost.app.logbook import REPEAT
+from milepost.widgets import clock
+from milepost.widgets.desk_model import DeskModel
+from milepost.widgets.panel import label
+from milepost.widgets.table import Cell, Column, Table
+
+
+def health(model: DeskModel) -> tuple[list[str], list[str]]:
+    """Plain facts, and those that someone should look at."""
+    snapshot, facts, troubles = model.snapshot, [], []
+    if model.desk.mode is Mode.LIVE:
+        down = sum(feed.state in ("down", "connecting") for feed in snapshot.feeds)
+        if not snapshot.feeds:
+            troubles.append("No feed")
+        elif down:
+            troubles.append(f"{down} of {len(snapshot.feeds)} feeds down")
+        else:
+            facts.append("Feed ok" if len(snapshot.feeds) == 1 else "Feeds ok")
+    fresh = sum(not vehicle.stale for vehicle in snapshot.vehicles.values())
+    facts.append(f"{fresh} of {len(snapshot.vehicles)} reporting")
+    if snapshot.profile.version:
+        facts.append(f"Profile v{snapshot.profile.version}")
+    if snapshot.recording:
+        facts.append("Recording")
+    elif model.desk.mode is not Mode.REPLAY:
+        (troubles if model.desk.mode is Mode.LIVE else facts).append("Not recorded")
+    if refused := sum(n for reason, n in snapshot.refusal_counts.items() if reason != REPEAT):
+        troubles.append(f"{refused:,} refused")
+    return facts, troubles
+
+
+class DataQualityDialog(QDialog):
+    def __init__(self, model: DeskModel, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Notices and refused fixes")
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.resize(720, 520)
+        self._model = model
+        self.notices = QPlainTextEdit(readOnly=True, placeholderText="No notices")
+        self.counts = label()
+        self.counts.setWordWrap(True)
+        columns: list[Column[Refusal]] = [
+            Column("Fix's time", lambda r: Cell(clock.full_text(r.time_s)), 200),
+            Column("From", lambda r: Cell(r.vehicle), 180),
+            Column("Why", lambda r: Cell(r.reason)),
+        ]
+        self.latest = Table(columns, key=lambda refusal: refusal)
+        self.latest.empty_text = "Each refused fix is kept in the record; the latest appear here"
+        column = QVBoxLayout(self)
+        column.addWidget(label("NOTICES", "heading"))
+        column.addWidget(self.notices, 1)
+        column.addWidget(label("REFUSED", "heading"))
+        column.addWidget(self.counts)
+        column.addWidget(self.latest, 2)
+        model.updated.connect(self._refresh)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        snapshot = self._model.snapshot
+        text = "\n".join(f"{clock.time_text(n.time_s)}  {n.text}" for n in snapshot.notices[::-1])
+        if text != self.notices.toPlainText():
+            self.notices.setPlainText(text)
+        counts = " · ".join(f"{n:,} {reason}" for reason, n in snapshot.refusal_counts.items())
+        self.counts.setText(counts or "None")
+        self.latest.show_items(reversed(snapshot.recent_refusals))

@@ -1,0 +1,163 @@
+"""Opening recordings, lines and live feeds from the window."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QMessageBox, QWidget
+
+from milepost.adapters.lines.line_file import write_line
+from milepost.adapters.lines.reading import read_line
+from milepost.adapters.lines.summary import describe
+from milepost.adapters.logs.options import LogOptions
+from milepost.adapters.record.location import is_record
+from milepost.app.desk import Mode
+from milepost.app.playback import Playback
+from milepost.app.progress import Progress
+from milepost.widgets import settings
+from milepost.widgets.feeds.feeds_dialog import FeedsDialog
+from milepost.widgets.host import LiveSource
+from milepost.widgets.importing.import_dialog import ImportDialog
+from milepost.widgets.path_field import ask_to_open, ask_to_save
+from milepost.widgets.room import Room
+from milepost.widgets.window import recent
+from milepost.widgets.window.recent import Recording
+from milepost.widgets.window.setup_dialog import LINE_KINDS, SetupDialog, line_source
+from milepost.widgets.work import start_work, tell
+
+_LINE_SUFFIXES = (".geojson", ".osm", ".pbf")
+
+
+class Opening:
+    def __init__(self, window: QWidget, room: Room) -> None:
+        self._window, self._room = window, room
+
+    def choose_recording(self) -> None:
+        if paths := ask_to_open(self._window, "Open a record, or one or more logs"):
+            self.open_paths(paths)
+
+    def open_paths(self, paths: list[Path]) -> None:
+        """Whatever was chosen or dropped."""
+        first = paths[0]
+        if is_record(first):
+            self.open_recording(Recording((first,)))
+        elif first.suffix.lower() in _LINE_SUFFIXES or (first / "shapes.txt").exists():
+            self.import_line(first)
+        else:
+            preview = ImportDialog(first, LogOptions(), self._window)
+            preview.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+            preview.accepted.connect(lambda: self._ask_for_line(paths, preview.options()))
+            preview.show()
+
+    def open_recording(self, recording: Recording) -> None:
+        host, notices = self._room.host, list[str]()
+
+        def work(progress: Progress) -> Playback:
+            if recording.files is None or recording.options is None:
+                return host.open_record(str(recording.paths[0]))
+            setup = recording.files.read(notices.append, recording.options.tz)
+            return host.open_logs(
+                setup, recording.paths, recording.options, notices.append, progress
+            )
+
+        def done(playback: Playback) -> None:
+            recent.remember(recording)
+            playback.seek(playback.timeline.start_s + 1)
+            self._room.show_recording(playback)
+            self._room.workspace_wanted.emit("Replay")
+            self._pass_on(notices)
+
+        start_work(self._window, f"Opening {recording.title}", work, done)
+
+    def choose_line(self) -> None:
+        for path in ask_to_open(self._window, "Import a line", LINE_KINDS)[:1]:
+            self.import_line(line_source(path))
+
+    def import_line(self, source: Path) -> None:
+        name = f"{source.name.partition('.')[0]}.line.geojson"
+        target = ask_to_save(self._window, "Save the line file", name, "Line files (*.geojson)")
+        if target is None:
+            return
+
+        def work(progress: Progress) -> str:
+            notices: list[str] = []
+            line = read_line(source, notices.append)
+            progress(0.9)
+            write_line(line, target)
+            return "\n\n".join([describe(line), *notices])
+
+        def done(summary: str) -> None:
+            settings.keep("line", str(target))
+            tell(self._window, f"Saved {target.name}", summary)
+
+        start_work(self._window, f"Importing {source.name}", work, done)
+
+    def demo(self) -> None:
+        host = self._room.host
+        self._replacing_live(
+            lambda: start_work(
+                self._window, "Starting the demo", lambda _: host.demo(), self._go_live
+            )
+        )
+
+    def watch(self) -> None:
+        dialog = SetupDialog(self._window, "Watch live feeds", recording=True)
+
+        def start() -> None:
+            files, path, host, notices = (
+                dialog.files(),
+                dialog.record.path,
+                self._room.host,
+                list[str](),
+            )
+
+            def work(progress: Progress) -> LiveSource:
+                return host.watch(files.read(notices.append), str(path) if path else None, progress)
+
+            def done(source: LiveSource) -> None:
+                self._go_live(source)
+                self._pass_on(notices)
+                self.feeds()
+
+            start_work(self._window, "Starting the centre", work, done)
+
+        dialog.accepted.connect(start)
+        self._replacing_live(dialog.show)
+
+    def feeds(self) -> None:
+        source, live = self._room.source, self._room.live
+        if not (source and source.feeds and live):
+            self.watch()
+            return
+        dialog = FeedsDialog(live, source.feeds, self._window)
+        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self._room.live_replaced.connect(dialog.close)
+        dialog.show()
+
+    def _ask_for_line(self, paths: list[Path], options: LogOptions) -> None:
+        dialog = SetupDialog(self._window, f"The line for {paths[0].name}")
+        dialog.accepted.connect(
+            lambda: self.open_recording(Recording(tuple(paths), dialog.files(), options))
+        )
+        dialog.show()
+
+    def _replacing_live(self, go_on: Callable[[], None]) -> None:
+        if may_stop_supervising(self._window, self._room):
+            go_on()
+
+    def _go_live(self, source: LiveSource) -> None:
+        self._room.show_live(source)
+        self._room.workspace_wanted.emit("Dispatch")
+
+    def _pass_on(self, notices: list[str]) -> None:
+        for text in notices:
+            self._room.noticed.emit(text)
+
+
+def may_stop_supervising(window: QWidget, room: Room) -> bool:
+    """Asks only if real feeds are being watched."""
+    if not (room.live and room.live.desk.mode is Mode.LIVE and room.live.snapshot.feeds):
+        return True
+    question = "This desk will stop watching its live feeds. Go on?"
+    yes, no = QMessageBox.StandardButton.Yes, QMessageBox.StandardButton.No
+    return QMessageBox.question(window, "Stop supervising?", question, yes | no, no) == yes

@@ -1,0 +1,89 @@
+"""Which line, rules and limits to supervise by."""
+
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import (
+    QComboBox,
+    QDialog,
+    QDialogButtonBox,
+    QFormLayout,
+    QSpinBox,
+    QWidget,
+)
+
+from milepost.adapters.rule_files import BUILT_IN
+from milepost.adapters.setup_files import SetupFiles
+from milepost.track_profiles.profile import MAX_LIMIT_MPS
+from milepost.units import kmh
+from milepost.widgets import settings
+from milepost.widgets.path_field import PathField, ask_to_open
+
+LINE_KINDS = "Lines (*.geojson *.json *.osm *.pbf *.zip shapes.txt)"
+_OTHER_RULES = "A rule file…"
+
+
+class RulesChoice(QComboBox):
+    def __init__(self, current: str) -> None:
+        super().__init__()
+        self.addItems([*dict.fromkeys([*BUILT_IN, current]), _OTHER_RULES])
+        self.setCurrentText(current)
+        self.textActivated.connect(self._chosen)
+
+    def _chosen(self, text: str) -> None:
+        if text == _OTHER_RULES:
+            for path in ask_to_open(self, "Choose a rule file", "Rule files (*.toml)")[:1]:
+                self.insertItem(0, str(path))
+            self.setCurrentIndex(0)
+
+
+class LimitField(QSpinBox):
+    def __init__(self) -> None:
+        super().__init__(maximum=kmh(MAX_LIMIT_MPS), singleStep=5, suffix=" km/h")
+        self.setSpecialValueText("Leave it unsupervised")
+
+
+class SetupDialog(QDialog):
+    def __init__(self, parent: QWidget, title: str, *, recording: bool = False) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.setMinimumWidth(640)
+        hint = "Needed: a line file, GeoJSON, OpenStreetMap or GTFS"
+        self.line = PathField(hint, LINE_KINDS, text=settings.text("line"))
+        self.rules = RulesChoice(settings.text("rules") or BUILT_IN[0])
+        self.profile = PathField(
+            "Optional: in place of the line's own limits", "Tables (*.csv *.xlsx)"
+        )
+        self.limit = LimitField()
+        hint = "Optional: a new record, or one to carry on"
+        self.record = PathField(hint, "Records (*.db)", saving=True)
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        ok = buttons.addButton(QDialogButtonBox.StandardButton.Ok)
+        ok.setDefault(True)
+        ok.setEnabled(self.line.path is not None)
+        self.line.edit.textChanged.connect(lambda: ok.setEnabled(self.line.path is not None))
+        buttons.accepted.connect(self.accept)
+        buttons.rejected.connect(self.reject)
+
+        form = QFormLayout(self)
+        form.addRow("Line", self.line)
+        form.addRow("Rules", self.rules)
+        form.addRow("Speed profile", self.profile)
+        form.addRow("Track with no limit", self.limit)
+        if recording:
+            form.addRow("Record to", self.record)
+        form.addRow(buttons)
+
+    def files(self) -> SetupFiles:
+        line = line_source(self.line.path or Path())
+        settings.keep("line", str(line))
+        settings.keep("rules", self.rules.currentText())
+        return SetupFiles(
+            line, self.rules.currentText(), self.profile.path, self.limit.value() or None
+        )
+
+
+def line_source(path: Path) -> Path:
+    """A file dialog cannot pick a GTFS folder, so a file in it stands for it."""
+    return path.parent if path.suffix == ".txt" and (path.parent / "shapes.txt").exists() else path

@@ -1,0 +1,35 @@
+"""The workspaces, in the order of their tabs. Each is imported and built when first opened."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from milepost.widgets.room import Room
+from milepost.widgets.workspace import Workspace
+
+
+class Tab(NamedTuple):
+    name: str
+    build: Callable[[Room], Workspace | None]
+    """None while there is nothing for it to show."""
+    empty_text: str
+    shows_recording: bool = False
+    """It is then built anew for each recording, and not only for each live desk."""
+
+
+def _dispatch(room: Room) -> Workspace | None:
+    from milepost.widgets.dispatch.workspace import DispatchWorkspace
+
+    return DispatchWorkspace(room, room.live) if room.live else None
+
+
+def _replay(room: Room) -> Workspace | None:
+    from milepost.widgets.replay.workspace import ReplayWorkspace
+
+    recording = room.recording()
+    return ReplayWorkspace(room, *recording) if recording else None
+
+
+TABS = (
+    Tab("Dispatch", _dispatch, "Nothing is being watched live."),
+    Tab("Replay", _replay, "Open a log or a record, or drop one here.", shows_recording=True),
+)

@@ -1,0 +1,101 @@
+"""The bar that is always there: what is open, how healthy it is, the alarm counts and the time."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QMenu, QTabBar, QToolButton, QWidget
+
+from milepost.app.alarms.kinds import Priority
+from milepost.app.desk import Mode
+from milepost.widgets import clock, theme
+from milepost.widgets.desk_model import DeskModel
+from milepost.widgets.panel import ElidedLabel, label, plain_tip
+from milepost.widgets.window.health import health
+
+
+class TopBar(QFrame):
+    health_clicked = Signal()
+    counts_clicked = Signal()
+
+    def __init__(self, menu: QMenu, workspaces: Sequence[str]) -> None:
+        super().__init__()
+        self.setObjectName("topBar")
+        title = _flat("title", "☰  Milepost")
+        title.setMenu(menu)
+        title.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        title.setToolTip("Open, connect and set up (F10)")
+        title.setShortcut("F10")
+        self.line_name = ElidedLabel()
+        self.line_name.setMinimumWidth(60)
+        self.line_name.setMaximumWidth(170)
+        self.tabs = QTabBar(drawBase=False, expanding=False, usesScrollButtons=False)
+        self.tabs.setObjectName("workspaces")
+        self.tabs.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        for number, name in enumerate(workspaces):
+            self.tabs.addTab(name)
+            self.tabs.setTabToolTip(number, f"Ctrl+{number + 1}")
+        self.trouble, self.health = _flat("trouble"), ElidedLabel(right=True)
+        self.trouble.clicked.connect(self.health_clicked)
+        self.counts = {p: _flat("count") for p in (Priority.HIGH, Priority.MEDIUM, Priority.LOW)}
+        self.mode, self.clock, self.zone = (
+            label(role="mode"),
+            label(role="clock"),
+            label(role="muted"),
+        )
+
+        row = QHBoxLayout(self)
+        row.setContentsMargins(8, 0, 14, 0)
+        row.addWidget(title)
+        row.addWidget(self.line_name, 1)
+        row.addWidget(self.tabs)
+        row.addWidget(self.health, 3)
+        row.addWidget(self.trouble)
+        for count in self.counts.values():
+            count.clicked.connect(self.counts_clicked)
+            row.addWidget(count)
+        for widget in (self.mode, self.clock, self.zone):
+            row.addWidget(widget, alignment=Qt.AlignmentFlag.AlignVCenter)
+
+    def show_state(self, shown: DeskModel | None, live: DeskModel | None, sound_fault: str) -> None:
+        """Health and alarms are the live desk's, whichever workspace is in front."""
+        for widget in (self.mode, self.clock, self.zone):
+            widget.setVisible(shown is not None)
+        watched = live or shown
+        if shown:
+            moment, mode = clock.local(shown.snapshot.time_s), shown.desk.mode
+            self.line_name.setText(shown.line.name)
+            self.mode.setText(mode.value)
+            _restyle(self.mode, "mode", mode.value)
+            self.clock.setText(f"{moment:%H:%M:%S}")
+            self.zone.setText(f"{moment:%d %b %Y %Z}" if mode is Mode.REPLAY else f"{moment:%Z}")
+        facts, troubles = health(watched) if watched else ([], [])
+        if live and sound_fault:
+            troubles.append(sound_fault)
+        prefix = "Live: " if live and shown is not live else ""
+        self.health.setText(prefix + " · ".join(facts))
+        self.trouble.setText(f"△ {' · '.join(troubles)}")
+        self.trouble.setVisible(bool(troubles))
+        for priority, count in self.counts.items():
+            listed = watched.snapshot.alarms if watched else ()
+            alarms = [a for a in listed if a.priority is priority and not a.suppressed]
+            new = sum(alarm.asks for alarm in alarms)
+            count.setVisible(bool(alarms))
+            count.setText(f"{theme.SYMBOLS[priority]} {len(alarms)}")
+            count.setToolTip(
+                plain_tip(f"{prefix}{len(alarms)} of {priority.name.lower()} priority, {new} new")
+            )
+            _restyle(count, "look", f"{priority.name} new" if new else priority.name)
+
+
+def _flat(role: str, text: str = "") -> QToolButton:
+    result = QToolButton()
+    result.setText(text)
+    result.setProperty("role", role)
+    result.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    return result
+
+
+def _restyle(widget: QWidget, name: str, value: str) -> None:
+    if widget.property(name) != value:
+        widget.setProperty(name, value)
+        widget.style().polish(widget)

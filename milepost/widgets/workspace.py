@@ -1,0 +1,84 @@
+"""A tab of the window, whose panels dock, float and are remembered."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QHideEvent, QShowEvent
+from PySide6.QtWidgets import QMainWindow, QPushButton, QTabWidget, QVBoxLayout, QWidget
+
+from milepost.widgets import settings
+from milepost.widgets.actions import Action
+from milepost.widgets.desk_model import DeskModel
+from milepost.widgets.panel import Panel, frame, label
+
+
+class Workspace(QMainWindow):
+    def __init__(self, name: str, model: DeskModel | None = None) -> None:
+        """`model` is the desk whose mode and clock the top bar shows while this is in front."""
+        super().__init__()
+        self.name, self.model = name, model
+        self.remembers = True
+        self._usual_state = self.saveState()
+        self._arranged = False
+        self._floating: list[Panel] = []
+        self.setWindowFlags(Qt.WindowType.Widget)
+        self.setDockNestingEnabled(True)
+        self.setTabPosition(Qt.DockWidgetArea.AllDockWidgetAreas, QTabWidget.TabPosition.South)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
+
+    @property
+    def busy(self) -> bool:
+        """Whether it is still fetching something to show."""
+        return False
+
+    def add_panel(self, panel: Panel, area: Qt.DockWidgetArea) -> Panel:
+        self.addDockWidget(area, panel)
+        return panel
+
+    def share_out(self) -> None:
+        """Gives the panels their usual sizes."""
+
+    def reset_panels(self) -> None:
+        self.restoreState(self._usual_state)
+        self.share_out()
+
+    def remember(self) -> None:
+        if self._arranged and self.remembers:
+            for panel in self._floating:
+                panel.show()
+            settings.keep(f"panels/{self.name}", self.saveState())
+
+    def showEvent(self, event: QShowEvent) -> None:
+        for panel in self._floating:
+            panel.show()
+        self._floating = []
+        if not self._arranged:
+            self._arranged = True
+            self._usual_state = self.saveState()
+            if not (self.remembers and self.restoreState(settings.blob(f"panels/{self.name}"))):
+                self.share_out()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        """A replayed panel left floating beside live ones would pass for live."""
+        if not event.spontaneous() and self.model and self.model.desk.mode == "REPLAY":
+            self._floating = [p for p in self.findChildren(Panel) if p.isFloating()]
+            for panel in self._floating:
+                panel.hide()
+
+
+class EmptyWorkspace(Workspace):
+    """Says what to do next."""
+
+    def __init__(self, name: str, text: str, *actions: Action) -> None:
+        super().__init__(name)
+        self.remembers = False
+        body: QWidget = frame("panel")
+        column = QVBoxLayout(body)
+        column.addStretch()
+        column.addWidget(label(text, "muted"), alignment=Qt.AlignmentFlag.AlignCenter)
+        column.addSpacing(12)
+        for action in actions:
+            button = QPushButton(action.text())
+            button.setMinimumWidth(260)
+            button.clicked.connect(action.trigger)
+            column.addWidget(button, alignment=Qt.AlignmentFlag.AlignCenter)
+        column.addStretch()
+        self.setCentralWidget(body)
