@@ -22,12 +22,23 @@ _HEADING_RAD2_PER_M2 = 0.0005
 _HEADING_RAD2 = math.radians(2) ** 2
 
 
+class Step(Struct, gc=False):
+    """From the last fix that was matched to this one, with the speeds believed at each."""
+
+    elapsed_s: float
+    straight_m: float
+    before_mps: float | None
+    now_mps: float | None
+
+
 class Evidence(Struct, gc=False):
     elapsed_s: float
     """Since the last fix that was matched."""
     travel_m: float
     travel_doubt_m: float
     """The distance that the speeds imply for that time, and its standard deviation."""
+    furthest_m: float
+    """Along the track. Searching no further keeps slow feeds cheap on a dense network."""
     could_reverse: bool
     moving: bool
     """By the receiver's own speed, which does not drift as its position does."""
@@ -59,15 +70,9 @@ def along_cost(along_m: float, variance_m2: float) -> float:
 
 
 def weigh(
-    fix: Fix,
-    elapsed_s: float,
-    speeds_mps: tuple[float | None, float | None],
-    speed_ratio: float | None,
-    noise: Noise,
-    length_m: float,
+    fix: Fix, step: Step, speed_ratio: float | None, noise: Noise, length_m: float
 ) -> Evidence:
-    """`speeds_mps` are those believed at the last fix that was matched, and at this one."""
-    before_mps, now_mps = speeds_mps
+    elapsed_s, before_mps, now_mps = step.elapsed_s, step.before_mps, step.now_mps
     reported = now_mps is not None and now_mps == fix.speed_mps
     mean_mps = before_mps if now_mps is None else now_mps
     if mean_mps is None:
@@ -92,6 +97,7 @@ def weigh(
         elapsed_s=elapsed_s,
         travel_m=travel_m,
         travel_doubt_m=doubt_m,
+        furthest_m=travel_m + min(4 * doubt_m, 1.5 * step.straight_m),
         could_reverse=could_reverse,
         moving=reported and not slow,
         heading=heading,

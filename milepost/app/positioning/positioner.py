@@ -8,7 +8,7 @@ from typing import NamedTuple
 from msgspec import Struct, field
 
 from milepost.app.messages import Fix
-from milepost.app.positioning.evidence import Evidence, weigh
+from milepost.app.positioning.evidence import Evidence, Step, weigh
 from milepost.app.positioning.hypothesis import Hypothesis
 from milepost.app.positioning.jumps import JumpGuard
 from milepost.app.positioning.location import Location, Quality
@@ -19,7 +19,7 @@ from milepost.app.positioning.track_index import TrackIndex
 from milepost.app.positioning.ways import Ways
 from milepost.track_profiles.line import Route
 from milepost.track_profiles.network import Network
-from milepost.track_profiles.track import Leg, Place
+from milepost.track_profiles.track import FORWARD, Leg, Place
 
 _NEAR_M = 12
 _USABLE_M = 50
@@ -44,6 +44,7 @@ class Tracking(Struct, array_like=True, gc=False):
     hypotheses: list[Hypothesis] = field(default_factory=list)
     """Likeliest first, as of `matched_s`."""
     matched_s: float = 0.0
+    matched_xy_m: tuple[float, float] = (0.0, 0.0)
     matched_mps: float | None = None
     usable_s: float = 0.0
     steady: bool = False
@@ -69,7 +70,8 @@ class Positioner:
 
     def locate(self, tracking: Tracking, fix: Fix, length_m: float) -> Location | Implausible:
         """Each vehicle's fixes must come in rising time."""
-        time_s, point = fix.time_s, complex(*self._network.plane.xy_m(fix.lat, fix.lon))
+        time_s, xy_m = fix.time_s, self._network.plane.xy_m(fix.lat, fix.lon)
+        point = complex(*xy_m)
         if not cmath.isfinite(point):
             return _off_track(fix, None)
         if fix.role == "worker":
@@ -81,8 +83,9 @@ class Positioner:
             tracking.hypotheses = []
 
         elapsed_s = time_s - tracking.matched_s if tracking.hypotheses else _FORGET_S
-        speeds_mps = tracking.matched_mps, speed_mps
-        seen = weigh(fix, elapsed_s, speeds_mps, tracking.speed_ratio, tracking.noise, length_m)
+        straight_m = math.dist(tracking.matched_xy_m, xy_m)
+        step = Step(elapsed_s, straight_m, tracking.matched_mps, speed_mps)
+        seen = weigh(fix, step, tracking.speedometer.ratio, tracking.noise, length_m)
         matches = self._match(tracking, time_s, point, seen)
         was_steady = tracking.steady
         expected_m = _SURPRISE_M + 3 * (seen.travel_doubt_m + math.sqrt(seen.error_m2))
@@ -98,7 +101,7 @@ class Positioner:
 
         best = matches[0]
         tracking.hypotheses = [match.hypothesis for match in matches]
-        tracking.matched_s, tracking.matched_mps = time_s, speed_mps
+        tracking.matched_s, tracking.matched_xy_m, tracking.matched_mps = time_s, xy_m, speed_mps
         if usable := abs(best.foot.aside_m) <= _USABLE_M:
             tracking.usable_s = time_s
             if tracking.steady:
@@ -171,7 +174,7 @@ class Positioner:
         feet = sorted(self._index.feet(point, _DRIFTED_M), key=lambda foot: abs(foot.aside_m))
         if not feet:
             return _off_track(fix, fix.speed_mps)
-        place, *others = (self._on(Leg(foot.track, 1), foot.offset_m) for foot in feet)
+        place, *others = (self._on(Leg(foot.track, FORWARD), foot.offset_m) for foot in feet)
         lat, lon = self._network.tracks[place.track].lat_lon(place.offset_m)
         return Location(Quality.GOOD, lat, lon, place, fix.speed_mps, rivals=tuple(others))
 

@@ -14,6 +14,8 @@ SLOW_FEED_S = 4.0
 _TOLERANCE_MPS = 1.0
 _MOVING_MPS = 3.0
 """Faster than a standing receiver drifts."""
+_SMOOTH_MPS = 0.4
+"""Steps this regular hold no noise, so the latest can stand for the speed."""
 _SHORTEST_STEP_S = 0.75
 _LONGEST_STEP_S = 120
 _STEPS = 5
@@ -117,9 +119,18 @@ class Speedometer(Struct, array_like=True, gc=False):
             onward = (latest * before.conjugate()).real > 0
             borne_out_mps = 1.2 * abs(before) * onward + _TOLERANCE_MPS
             return abs(latest) if abs(latest) <= borne_out_mps else None
-        # The median of velocities, not of speeds, so that drift to and fro cancels out.
-        usual = complex(median(s.real for s in steps), median(s.imag for s in steps))
+        usual = _median(steps)
         scatter_mps = median(abs(step - usual) for step in steps)
         if scatter_mps > _MOVING_MPS + 0.1 * abs(usual):
             return None
-        return abs(usual) if abs(usual) > 1.2 * scatter_mps else 0.0
+        jerks = [abs(a - 2 * b + c) for a, b, c in zip(steps, steps[1:], steps[2:], strict=False)]
+        if len(jerks) > 1 and max(jerks) < _SMOOTH_MPS:
+            return abs(steps[-1]) if abs(steps[-1]) > _SMOOTH_MPS else 0.0
+        # A median lags, and must not show a vehicle that has braked in time as too fast.
+        speed_mps = min(abs(usual), abs(_median(steps[-3:])))
+        return speed_mps if abs(usual) > 1.2 * scatter_mps else 0.0
+
+
+def _median(steps: list[complex]) -> complex:
+    """Of velocities, not of speeds, so that drift to and fro cancels out."""
+    return complex(median(step.real for step in steps), median(step.imag for step in steps))

@@ -60,7 +60,7 @@ class TrackFilter:
         self, hypotheses: Sequence[Hypothesis], feet: Sequence[Foot], seen: Evidence
     ) -> list[Match]:
         """The likeliest way to each foot, best first, with costs counted from the best."""
-        furthest_m = seen.travel_m + 4 * seen.travel_doubt_m + seen.length_m + _SLACK_M
+        furthest_m = seen.furthest_m + seen.length_m + _SLACK_M
         reach_m = rounded_reach_m(furthest_m)
         starts = [(old, self._ways.around(old.leg, reach_m)) for old in hypotheses]
         matches: list[Match] = []
@@ -134,7 +134,7 @@ class TrackFilter:
             new.direction_known = True
         else:
             new.judge_direction(old, moved_m - error.real, seen.facing(forwards), seen)
-        if new.leg == old.leg and not way.between and old.direction_known:
+        if new.leg == old.leg and way.via is None and old.direction_known:
             new.trail, new.custom_cost = old.trail, old.custom_cost
         else:
             new.trail = self._ways.trail(new.leg, _left_behind(old, way, new.leg), seen.length_m)
@@ -180,7 +180,7 @@ class TrackFilter:
 def _left_behind(old: Hypothesis, way: Way, leg: Leg) -> tuple[Leg, ...]:
     """The legs that are known to lie behind a guess that has come this way, latest first."""
     if leg != way.leg:
-        return way.between if way.behind else ()
+        return way.between() if way.behind else ()
     if not way.behind:
-        return way.between + old.trail
+        return way.between() + old.trail
     return old.trail[old.trail.index(leg) + 1 :] if leg in old.trail else ()

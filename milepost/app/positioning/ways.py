@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
-from typing import NamedTuple
+
+from msgspec import Struct
 
 from milepost.track_profiles.network import Network
 from milepost.track_profiles.track import FORWARD, Leg, Place
@@ -12,15 +13,23 @@ _MAX_TRAIL_LEGS = 64
 _ADJOINING_M = 15
 
 
-class Way(NamedTuple):
+class Way(Struct, frozen=True, gc=False):
     """A leg that lies ahead of or behind a starting leg, and faces the same way."""
 
     leg: Leg
     zero_m: float
     """From offset 0 of the starting track to offset 0 of this one, positive ahead."""
     behind: bool = False
-    between: tuple[Leg, ...] = ()
-    """The legs that a vehicle runs over to get here, latest first, the starting one included."""
+    via: "Way | None" = None
+    """The one before this on the way here; none for the starting leg itself."""
+
+    def between(self) -> tuple[Leg, ...]:
+        """The legs that a vehicle runs over to get here, latest first."""
+        legs, way = [], self.via
+        while way:
+            legs.append(way.leg.reversed if self.behind else way.leg)
+            way = way.via
+        return tuple(legs)
 
 
 def rounded_reach_m(needed_m: float) -> int:
@@ -31,19 +40,20 @@ def rounded_reach_m(needed_m: float) -> int:
 class Ways:
     def __init__(self, network: Network) -> None:
         self._network = network
-        self.around = lru_cache(maxsize=10_000)(self._around)
+        self.around = lru_cache(maxsize=4000)(self._around)
 
     def _around(self, start: Leg, reach_m: int) -> Mapping[str, Sequence[Way]]:
         """By track. None passes a turnout through its sharp angle."""
         tracks = self._network.tracks
-        ways = {start.track: [Way(start, 0.0)]}
+        here = Way(start, 0.0)
+        ways = {start.track: [here]}
         for sign, first in ((1, start), (-1, start.reversed)):
             exit_m = tracks[first.track].length_m if first.direction == FORWARD else 0
-            before: dict[Leg, tuple[Leg, ...]] = {}
+            reached = {first: here}
             for entry_m, leg, via, _ in self._network.beyond(first, reach_m):
-                before[leg] = between = (via, *before.get(via, ())[:_MAX_TRAIL_LEGS])
                 zero_m = sign * (exit_m + entry_m + tracks[leg.track].run_m(0, leg.direction))
-                way = Way(leg if sign > 0 else leg.reversed, zero_m, sign < 0, between)
+                way = Way(leg if sign > 0 else leg.reversed, zero_m, sign < 0, reached[via])
+                reached.setdefault(leg, way)
                 ways.setdefault(leg.track, []).append(way)
         return ways
 

@@ -42,6 +42,11 @@ def test_a_missing_speed_is_unknown_and_then_derived(every_s):
     assert found[2:] == pytest.approx([10] * 8, abs=0.01)
 
 
+def test_a_speed_derived_from_clean_fixes_lags_by_half_a_step():
+    found = speeds(bare(at_speeds(100, range(20, 5, -1))))
+    assert found[4:] == pytest.approx([mps + 0.5 for mps in range(16, 5, -1)], abs=0.01)
+
+
 def test_a_missing_speed_is_not_the_last_one():
     assert speeds([fix(0, "A", 100, 36), fix(30, "A", 400, 36), fix(60, "A", 460)])[-1] == (
         pytest.approx(2, abs=0.01)
