@@ -22,17 +22,18 @@ class Incidents:
         self._trams = trams
         self._cast: list[Tram] = []
         self._speeder = self._stand("1", "Northgate", "Hospital", 40)
-        self._leader = self._stand("3", "Quarry Road", "Fish Quay", 0)
+        self._leader = self._stand("3", "Quarry Road", "Fish Quay", -50)
         self._follower = self._stand("1", "Northgate", "Fish Quay", -340)
         # On a platform loop, where the others can pass it.
         self._lost = self._stand("3", "Quarry Road", "Civic Square", 0)
         make_room(trams, self._cast, start_s)
-        self._leader.held_until_s = start_s + 45
-        self._lost.held_until_s = start_s + 130
+        self._lost.hold(start_s + 130)
 
     def cue(self, simulator: Simulator) -> None:
         self._misdrive(simulator, self._speeder, _SPEEDING, 16, 36)
         self._misdrive(simulator, self._follower, _BRAKING_LATE, 0, 45)
+        # By then it has drawn up at the platform, where a door sticks.
+        simulator.after(18, partial(self._leader.hold, simulator.time_s + 45))
         tracker = simulator.trackers[self._lost.name]
         simulator.after(4, lambda: tracker.switch(on=False))
         simulator.after(124, lambda: tracker.switch(on=True))
@@ -50,7 +51,7 @@ class Incidents:
             key=lambda tram: abs(tram.working.mark_m(stop) - tram.along_m),
         )
         tram.stand(tram.working, tram.working.mark_m(stop) + beyond_m)
-        tram.held_until_s = -math.inf
+        tram.hold(-math.inf)
         self._cast.append(tram)
         return tram
 

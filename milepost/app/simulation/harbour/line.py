@@ -163,5 +163,5 @@ def _engineering(corridors: dict[str, Corridor]) -> None:
         corridors["O"].siding(side, corridors["O"].stops_m["Tram Depot"] - side * 45, 150)
     harbour, at_m = corridors["H"], between_m("H", "Hospital", "Linden Avenue")
     harbour.zones.append(
-        Zone(at_m - 125, at_m + 125, 25 * KMH, "Track renewal", harbour.mains[UP], _WORKS_BEGAN_S)
+        Zone(at_m - 125, at_m + 125, 25 * KMH, "Track renewal", valid_from_s=_WORKS_BEGAN_S)
     )

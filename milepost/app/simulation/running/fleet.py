@@ -61,7 +61,7 @@ def make_room(trams: Collection[Tram], fixed: Collection[Tram], time_s: float) -
             taken.update(_cells(working, along_m))
             tram.stand(working, along_m)
             waits_s = Random(tram.name).uniform(1, DWELL_S[1]) if along_m in working.marks_m else 0
-            tram.held_until_s = time_s + waits_s
+            tram.hold(time_s + waits_s)
 
 
 def _sites_m(tram: Tram) -> Iterator[float]:

@@ -13,7 +13,7 @@ _CORRELATION = 0.9
 _FRESH_ERROR_M = _ERROR_M * math.sqrt(1 - _CORRELATION**2)
 _SPEED_ERROR_MPS = 0.1
 _HEADING_ERROR_DEG = 1.5
-# A receiver takes its heading from its movement, so a slow one has none to give.
+# A receiver takes its heading from its movement, and holds the last one when it stands.
 _HEADING_FROM_MPS = 0.5
 _DEGREE_M = 111_320
 
@@ -27,6 +27,7 @@ class Tracker:
             self._tunnels[tunnel.track].append(tunnel)
         self._gauss = Random(seed).gauss
         self._east_m, self._north_m = self._gauss(0, _ERROR_M), self._gauss(0, _ERROR_M)
+        self._heading_deg = self._read_heading_deg()
 
     def switch(self, *, on: bool) -> None:
         self.powered = on
@@ -34,14 +35,12 @@ class Tracker:
     def fix(self, time_s: float) -> Fix:
         """Call it once a second, as the error drifts with each call."""
         tram, gauss = self._tram, self._gauss
-        front, speed_mps, heading_deg = tram.front, tram.speed_mps, None
+        front, speed_mps = tram.front, tram.speed_mps
         self._east_m = _CORRELATION * self._east_m + gauss(0, _FRESH_ERROR_M)
         self._north_m = _CORRELATION * self._north_m + gauss(0, _FRESH_ERROR_M)
         lat, lon = self._network.tracks[front.track].lat_lon(front.offset_m)
         if speed_mps >= _HEADING_FROM_MPS:
-            heading_deg = round(
-                gauss(self._network.bearing_deg(front), _HEADING_ERROR_DEG) % 360, 1
-            )
+            self._heading_deg = self._read_heading_deg()
         tunnels = self._tunnels.get(front.track, ())
         underground = any(t.from_m <= front.offset_m <= t.to_m for t in tunnels)
         return Fix(
@@ -50,9 +49,13 @@ class Tracker:
             lat=round(lat + self._north_m / _DEGREE_M, 7),
             lon=round(lon + self._east_m / (_DEGREE_M * math.cos(math.radians(lat))), 7),
             speed_mps=round(abs(gauss(speed_mps, _SPEED_ERROR_MPS)), 2) if speed_mps else 0.0,
-            heading_deg=heading_deg,
+            heading_deg=self._heading_deg,
             length_m=tram.working.kind.length_m,
             route=tram.working.path.route.id,
             run=tram.run,
             fix_type="dead reckoning" if underground else "single",
         )
+
+    def _read_heading_deg(self) -> float:
+        bearing_deg = self._network.bearing_deg(self._tram.front)
+        return round(self._gauss(bearing_deg, _HEADING_ERROR_DEG) % 360, 1)

@@ -36,6 +36,11 @@ class Tram:
         self._mark = bisect_right(working.marks_m, along_m + _AT_MARK_M)
         self._signal = bisect_left(working.signals, along_m, key=lambda signal: signal.at_m)
 
+    def hold(self, until_s: float) -> None:
+        if self.speed_mps:
+            raise ValueError(f"{self.name} must stand before it can be held")
+        self.held_until_s = until_s
+
     @property
     def rear_m(self) -> float:
         return self.along_m - self.working.kind.length_m
