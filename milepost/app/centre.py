@@ -35,9 +35,9 @@ RULES: tuple[type[Rule], ...] = (
 
 
 class Centre:
-    def __init__(self, line: Line, rules: RuleSet) -> None:
+    def __init__(self, line: Line, rules: RuleSet, *, simulated: bool = False) -> None:
         self.line = line
-        self._railway = Railway(line, rules)
+        self._railway = Railway(line, rules, simulated)
         self._admission = Admission(self._railway)
         self._rules = [rule(self._railway) for rule in RULES]
         self._listeners: dict[type, list[Rule]] = defaultdict(list)

@@ -33,6 +33,7 @@ class Position(Timed, frozen=True, kw_only=True, tag="position", gc=False):
     gap: Gap | None = None
     route: str = ""
     run: str = ""
+    wheel_diameter_m: float | None = None
 
 
 class Refusal(Timed, frozen=True, kw_only=True, tag="refusal"):

@@ -26,6 +26,9 @@ class History(Protocol):
     @property
     def start_s(self) -> float: ...
 
+    @property
+    def simulated(self) -> bool: ...
+
     def end_s(self) -> float:
         """It grows while the record is in use."""
 

@@ -31,6 +31,7 @@ class Standing(Struct, frozen=True, kw_only=True):
     activation: ProfileActivation | None = None
     """None while the line's own limits apply."""
     board: SavedBoard = SavedBoard()
+    simulated: bool = False
 
 
 class Working(Struct, kw_only=True):
@@ -42,20 +43,24 @@ class Working(Struct, kw_only=True):
 
 
 class Railway:
-    def __init__(self, line: Line, rules: RuleSet) -> None:
+    def __init__(self, line: Line, rules: RuleSet, simulated: bool) -> None:
         self.line = line
         self.ways = Ways(line)
         self.gazetteer = Gazetteer(line, self.ways)
-        self.restore(Standing(rules=rules), Working(pages=Pages()))
+        self.restore(Standing(rules=rules, simulated=simulated), Working(pages=Pages()))
 
     def save(self) -> tuple[Standing, Working]:
         standing = Standing(
-            now_s=self.now_s, rules=self.rules, activation=self.activation, board=self.board.save()
+            now_s=self.now_s,
+            rules=self.rules,
+            activation=self.activation,
+            board=self.board.save(),
+            simulated=self.simulated,
         )
         return standing, Working(vehicles=self.vehicles, feeds=self.feeds, pages=self.logbook.pages)
 
     def restore(self, standing: Standing, working: Working) -> None:
-        self.now_s, self.rules = standing.now_s, standing.rules
+        self.now_s, self.rules, self.simulated = standing.now_s, standing.rules, standing.simulated
         self.vehicles, self.feeds = working.vehicles, working.feeds
         self.logbook = Logbook(working.pages)
         self.board = Board(self.logbook.alarm_change, standing.board)

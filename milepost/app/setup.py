@@ -16,9 +16,10 @@ class Setup:
     profile: SpeedProfile | None = None
     """None keeps the line's own limits, or those that a record has in force."""
     default_limit_mps: float | None = None
+    simulated: bool = False
 
     def centre(self, now_s: float) -> Centre:
-        centre = Centre(self.line, self.rules)
+        centre = Centre(self.line, self.rules, simulated=self.simulated)
         for message in (Tick(time_s=now_s), *self.changes_for(centre, now_s)):
             centre.handle(message)
         return centre

@@ -61,7 +61,10 @@ def demo_desk(
         with new_record(location):
             pass
     record = Record(location) if location else ScratchRecord()
-    setup, clock = Setup(simulator.line, read_rules()), SimulatedClock(simulator, speed)
+    setup, clock = (
+        Setup(simulator.line, read_rules(), simulated=True),
+        SimulatedClock(simulator, speed),
+    )
     return LiveDesk(setup, record, clock, kept=bool(location), on_finding=on_finding)
 
 

@@ -21,6 +21,7 @@ class RecordHistory:
         self.record, self.name = record, name or record.name
         self.line = line or record.line
         self.start_s = record.start_s
+        self.simulated = record.opening[1].standing.simulated
 
     def end_s(self) -> float:
         return self.record.end_s()
