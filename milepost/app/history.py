@@ -5,6 +5,7 @@ from typing import Protocol
 
 from milepost.app.bookmark import Bookmark
 from milepost.app.centre import Centre
+from milepost.app.custody import Custody
 from milepost.app.findings import AlarmChange, Finding
 from milepost.app.messages import Message
 from milepost.app.progress import Progress, ignore
@@ -28,6 +29,9 @@ class History(Protocol):
 
     @property
     def simulated(self) -> bool: ...
+
+    @property
+    def custody(self) -> Custody: ...
 
     def end_s(self) -> float:
         """It grows while the record is in use."""

@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QHideEvent, QShowEvent
-from PySide6.QtWidgets import QMainWindow, QPushButton, QTabWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QMainWindow, QPushButton, QTabBar, QTabWidget, QVBoxLayout, QWidget
 
 from milepost.widgets import settings
 from milepost.widgets.actions import Action
@@ -53,6 +53,8 @@ class Workspace(QMainWindow):
         if not self._arranged:
             self._arranged = True
             self._usual_state = self.saveState()
+            for tabs in self.findChildren(QTabBar):
+                tabs.setElideMode(Qt.TextElideMode.ElideNone)
             if not (self.remembers and self.restoreState(settings.blob(f"panels/{self.name}"))):
                 self.share_out()
 

@@ -31,7 +31,7 @@ class ReplayDesk:
         self._changes: list[AlarmChange] = []
         self._changes_seq = 0
         self.timeline = Timeline(history.start_s, self._end_s())
-        self.rules: RuleSet = history.record.opening[1].standing.rules
+        self.rules: RuleSet = history.record.opening.checkpoint.standing.rules
         self.time_s = history.start_s
         self._shown_s: float | None = None
         self._snapshot = Snapshot(time_s=self.time_s)

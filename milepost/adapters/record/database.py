@@ -61,6 +61,17 @@ class Database:
         except OSError as error:
             raise MilepostError(f"{self.name}: cannot be written: {error.strerror}") from None
 
+    def check_storage(self) -> None:
+        """Raises BadInput if the database's own structure, its indexes included, is damaged."""
+        with self.reading() as connection:
+            verdict = connection.exec_driver_sql("PRAGMA integrity_check(1)").scalar()
+        if verdict != "ok":
+            raise BadInput(f"the database is damaged: {' '.join(str(verdict).split())}", self.name)
+
+    def shrink(self) -> None:
+        with suppress(sa.exc.DBAPIError), self._engine.connect() as connection:
+            connection.exec_driver_sql("VACUUM")
+
     def close(self) -> None:
         self._engine.dispose()
         if self._claim.is_locked:

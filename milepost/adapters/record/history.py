@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from milepost.adapters.record.custody import RecordCustody
 from milepost.adapters.record.pages import Kind
 from milepost.adapters.record.record import Record
 from milepost.adapters.record.replayer import Replayer
@@ -20,8 +21,12 @@ class RecordHistory:
         """Passing the record's line, where it is at hand, saves decoding it."""
         self.record, self.name = record, name or record.name
         self.line = line or record.line
-        self.start_s = record.start_s
-        self.simulated = record.opening[1].standing.simulated
+        self.simulated = record.opening.checkpoint.standing.simulated
+        self.custody = RecordCustody(record)
+
+    @property
+    def start_s(self) -> float:
+        return self.record.start_s
 
     def end_s(self) -> float:
         return self.record.end_s()
@@ -36,7 +41,7 @@ class RecordHistory:
         return self.record.entries(Kind.ALARMS, from_s, to_s)
 
     def bookmarks(self) -> tuple[Bookmark, ...]:
-        return standing_bookmarks(self.record.entries(Kind.BOOKMARKS))
+        return standing_bookmarks(self.record.entries(Kind.BOOKMARKS, self.start_s))
 
     def centre_at(self, time_s: float, progress: Progress = ignore) -> Centre:
         replayer = Replayer(self.record, self.line)

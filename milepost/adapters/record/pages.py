@@ -21,8 +21,9 @@ MAX_PAGE_BYTES = 1 << 30
 
 class Kind(StrEnum):
     LINE = "line"
+    OPENING = "opening"
     CHECKPOINT = "checkpoint"
-    """Where the centre starts from: at the beginning, and after anything was left out."""
+    """Where the centre stood after messages that could not be recorded."""
     MESSAGES = "messages"
     FINDINGS = "findings"
     ALARMS = "alarms"
@@ -30,8 +31,20 @@ class Kind(StrEnum):
     BOOKMARKS = "bookmarks"
 
 
+class Opening(msgspec.Struct, frozen=True, kw_only=True):
+    """Where a record begins. The last one counts: archiving appends a later beginning."""
+
+    after_seq: int
+    after_digest: bytes
+    """The chain goes on from this page, which may be in an archive."""
+    line_digest: bytes
+    checkpoint: Checkpoint
+    note: str = ""
+
+
 _ENCODER = msgspec.json.Encoder()
 _DECODERS: dict[str, msgspec.json.Decoder[Any]] = {
+    Kind.OPENING: msgspec.json.Decoder(Opening),
     Kind.CHECKPOINT: msgspec.json.Decoder(Checkpoint),
     Kind.MESSAGES: msgspec.json.Decoder(Message),
     Kind.FINDINGS: msgspec.json.Decoder(Finding),
@@ -61,10 +74,17 @@ class Page(NamedTuple):
         return cls(Kind.LINE, 0, 0, 0, _packed(line_file))
 
     @classmethod
+    def of_opening(cls, opening: Opening) -> "Page":
+        return cls._of_one(Kind.OPENING, opening.checkpoint.standing.now_s, opening)
+
+    @classmethod
     def of_checkpoint(cls, checkpoint: Checkpoint) -> "Page":
-        clock_us = microseconds(checkpoint.standing.now_s)
-        body = _packed(_ENCODER.encode_lines([checkpoint]))
-        return cls(Kind.CHECKPOINT, clock_us, clock_us, clock_us, body)
+        return cls._of_one(Kind.CHECKPOINT, checkpoint.standing.now_s, checkpoint)
+
+    @classmethod
+    def _of_one(cls, kind: Kind, time_s: float, entry: object) -> "Page":
+        time_us = microseconds(time_s)
+        return cls(kind, time_us, time_us, time_us, _packed(_ENCODER.encode_lines([entry])))
 
     def content(self) -> bytes:
         return _unpacked(self.body)

@@ -1,6 +1,7 @@
 """A record: pages go on the end, and come back by order or by time."""
 
 import math
+from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from pathlib import Path
@@ -10,11 +11,13 @@ import sqlalchemy as sa
 
 from milepost.adapters.lines.line_file import decode_line
 from milepost.adapters.record.database import Database
-from milepost.adapters.record.pages import Keyframe, Kind, Page, microseconds
+from milepost.adapters.record.pages import Keyframe, Kind, Opening, Page, microseconds
 from milepost.adapters.record.schema import head, journal, keyframes
 from milepost.app.checkpoint import Checkpoint, current_layout
 from milepost.errors import BadInput
 from milepost.track_profiles.line import Line
+
+LINE_SEQ = 1
 
 _PAGE_COLUMNS = [journal.c[name] for name in Page._fields]
 _PAGES_AT_ONCE = 200
@@ -26,6 +29,7 @@ class Record:
     def __init__(self, location: str | Path, *, create: bool = False) -> None:
         self.database = Database(location, create=create)
         self.name = self.database.name
+        self._opening: tuple[int, Opening] | None = None
 
     def __enter__(self) -> Self:
         return self
@@ -102,6 +106,8 @@ class Record:
         )
         with self.database.reading() as connection:
             seqs = sorted(connection.scalars(query))
+        # Archiving that was cut short leaves pages from before the opening.
+        seqs = seqs[bisect_right(seqs, self.opening.after_seq) :]
         for start in range(0, len(seqs), _PAGES_AT_ONCE):
             yield from self._fetch(seqs[start : start + _PAGES_AT_ONCE])
 
@@ -128,19 +134,27 @@ class Record:
         )
         with self.database.reading() as connection:
             clocks_us = [
-                connection.scalar(last, {"kind": k}) for k in (Kind.MESSAGES, Kind.CHECKPOINT)
+                connection.scalar(last, {"kind": k}) for k in (Kind.MESSAGES, Kind.OPENING)
             ]
         return float(max(clock_us or 0 for clock_us in clocks_us) / 1e6)
 
-    @cached_property
-    def opening(self) -> tuple[int, Checkpoint]:
-        for seq, page in self.pages([Kind.CHECKPOINT]):
-            return seq, self.read(seq, page)[0]
-        raise BadInput("the record is empty", self.name)
+    @property
+    def opening(self) -> Opening:
+        query = sa.select(sa.func.max(journal.c.seq)).where(journal.c.kind == Kind.OPENING)
+        with self.database.reading() as connection:
+            seq = connection.scalar(query)
+        if seq is None:
+            raise BadInput("the record is empty, or its opening page is missing", self.name)
+        if not self._opening or self._opening[0] != seq:
+            self._opening = seq, self.read(*self._fetch([seq])[0])[0]
+        return self._opening[1]
 
     @property
     def start_s(self) -> float:
-        return self.opening[1].standing.now_s
+        return self.opening.checkpoint.standing.now_s
+
+    def clock_s(self, seq: int) -> float:
+        return self._fetch([seq])[0][1].clock_us / 1e6
 
     def keyframe(self, until_s: float, after_seq: int = 0) -> tuple[int, Checkpoint] | None:
         """The last usable one whose clock is no later, if it comes after a given page."""

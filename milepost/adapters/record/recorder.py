@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator
 
 from milepost.adapters.lines.line_file import encode_line
-from milepost.adapters.record.pages import Keyframe, Kind, Page
-from milepost.adapters.record.record import Record
+from milepost.adapters.record.pages import Keyframe, Kind, Opening, Page
+from milepost.adapters.record.record import LINE_SEQ, Record
 from milepost.adapters.record.replayer import Replayer, keyframe_due
 from milepost.app.alarms.kinds import Priority
 from milepost.app.centre import Centre
@@ -15,7 +15,8 @@ from milepost.app.setup import Setup
 from milepost.errors import BadInput
 
 _MESSAGES_A_PAGE = 500
-_PAGES_A_COMMIT = 50
+_SECONDS_A_PAGE = 10
+_PAGES_A_COMMIT = 200
 
 
 class Recorder:
@@ -36,7 +37,15 @@ class Recorder:
         line_file = encode_line(setup.line)
         if not record.last_seq:
             centre = setup.centre(now_s)
-            record.append([Page.of_line(line_file), Page.of_checkpoint(centre.checkpoint())])
+            line = Page.of_line(line_file)
+            digest = line.digest(LINE_SEQ, b"")
+            opening = Opening(
+                after_seq=LINE_SEQ,
+                after_digest=digest,
+                line_digest=digest,
+                checkpoint=centre.checkpoint(),
+            )
+            record.append([line, Page.of_opening(opening)])
             return cls(centre)
         if line_file not in (record.line_file, encode_line(record.line)):
             cause = (
@@ -63,10 +72,12 @@ class Recorder:
     def handle_all(self, messages: Iterable[Message], record: Record) -> Iterator[list[Finding]]:
         """For batch work, which appends as it goes and has nobody waiting for a commit."""
         pages: list[Page | Keyframe] = []
+        opened_s = self.centre.now_s
         for message in messages:
             yield self.handle(message)
-            if self.waiting >= _MESSAGES_A_PAGE:
+            if self.waiting >= _MESSAGES_A_PAGE or self.centre.now_s >= opened_s + _SECONDS_A_PAGE:
                 pages += self.take_pages()
+                opened_s = self.centre.now_s
                 if len(pages) >= _PAGES_A_COMMIT:
                     record.append(pages)
                     pages = []

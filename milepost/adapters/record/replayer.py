@@ -1,6 +1,7 @@
 """A centre that is brought to any moment of a record, by the same messages as when it was live."""
 
 import contextlib
+import math
 from collections import deque
 from collections.abc import Iterator
 
@@ -27,19 +28,32 @@ def keyframe_due(messages: int, centre: Centre) -> bool:
 class Replayer:
     def __init__(self, record: Record, line: Line | None = None) -> None:
         self._record = record
-        self.centre = Centre(line or record.line, record.opening[1].standing.rules)
-        self._restore(*record.opening)
+        opening = record.opening
+        self.centre = Centre(line or record.line, opening.checkpoint.standing.rules)
+        self._restore(opening.after_seq, opening.checkpoint)
 
     def seek(self, time_s: float, progress: Progress = ignore) -> None:
         """To just after all that the centre had been told by that time."""
-        back = time_s < self._reached_s
-        if back or time_s > self.centre.now_s + _PLAY_RATHER_THAN_JUMP_S:
-            keyframe = self._record.keyframe(time_s - 1, after_seq=0 if back else self._seq)
-            if keyframe or back:
-                self._restore(*keyframe or self._record.opening)
+        opening = self._record.opening
+        if time_s < self._reached_s or self._seq < opening.after_seq:
+            keyframe = self._record.keyframe(time_s - 1, opening.after_seq)
+            self._restore(*keyframe or (opening.after_seq, opening.checkpoint))
+        elif time_s > self.centre.now_s + _PLAY_RATHER_THAN_JUMP_S and (
+            keyframe := self._record.keyframe(time_s - 1, self._seq)
+        ):
+            self._restore(*keyframe)
         from_s = self.centre.now_s
         for _ in self._play(time_s):
             progress((self.centre.now_s - from_s) / max(1.0, time_s - from_s))
+
+    def seek_page(self, seq: int) -> None:
+        """To the end of a page of messages that lies ahead."""
+        if seq > self._seq:
+            self.seek(self._record.clock_s(seq) - 1)
+            if self._coming or self._seq < seq:
+                for _ in self._play(math.inf):
+                    if self._seq >= seq:
+                        return
 
     def seek_end(self, progress: Progress = ignore) -> None:
         self.seek(self._record.end_s() + 1, progress)

@@ -43,7 +43,7 @@ class RailwayWorkspace(Workspace):
 
     @property
     def busy(self) -> bool:
-        return False
+        return self.schematic.busy
 
     def share_out(self) -> None:
         width_px, height_px = self.width(), self.height()

@@ -105,5 +105,8 @@ def draw_label(painter: QPainter, text: str, at: QPointF, frame: QRectF, space: 
     for right_px, down_px in ((9, -19), (-9 - width_px, -19), (9, 5), (-9 - width_px, 5)):
         box = QRectF(at.x() + right_px, at.y() + down_px, width_px, height_px)
         if frame.contains(box) and space.claim(box):
+            backing = QColor(theme.current().panel)
+            backing.setAlpha(200)
+            painter.fillRect(box, backing)
             painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
             return

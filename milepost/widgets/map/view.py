@@ -67,6 +67,8 @@ class MapView(QWidget):
             self._ground.draw_margins(painter, camera, size, space)
             for vehicle, at in shown:
                 markers.draw_marker(painter, network, vehicle, at, vehicle.id == chosen, small)
+                if vehicle.priority or close:
+                    space.reserve(QRectF(at.x() - 5, at.y() - 5, 10, 10))
             for vehicle, at in shown[: -_MOST_NAMES - 1 : -1]:
                 if vehicle.id == chosen or vehicle.priority or close or len(shown) <= 10:
                     markers.draw_name(painter, vehicle, at, vehicle.id == chosen, frame, space)

@@ -21,6 +21,7 @@ from milepost.widgets.dispatch.workspace import RailwayWorkspace
 from milepost.widgets.map.markers import position_m
 from milepost.widgets.panel import Panel
 from milepost.widgets.replay.charts import GapChart, RecordChart, SpeedChart, TimeDistanceChart
+from milepost.widgets.replay.custody_actions import RecordMenu
 from milepost.widgets.replay.events import Event, EventList, Query
 from milepost.widgets.replay.transport import Transport
 from milepost.widgets.replay.what_if_dialog import WhatIfDialog
@@ -45,6 +46,10 @@ class ReplayWorkspace(RailwayWorkspace):
             Action(
                 "What if…", self, self._what_if, tip="Run the stretch under other limits or rules"
             ),
+            Action(
+                "Report…", self, self._report, "Ctrl+R", "Save an incident report of the stretch"
+            ),
+            RecordMenu(self, playback.history, lambda: self.transport.stretch_s),
         )
         bar = QToolBar("Timeline", movable=False)
         bar.setObjectName("Timeline")
@@ -174,6 +179,12 @@ class ReplayWorkspace(RailwayWorkspace):
                 self.playback.bookmark(Bookmark(time_s=time_s, text=text, by=settings.operator()))
             except MilepostError as error:
                 tell(self, "The bookmark was not saved", f"{error}\n\nIt said: {text}")
+
+    def _report(self) -> None:
+        from milepost.widgets.reports.incident import ask_for_incident_report
+
+        vehicle = self.model.selection.vehicle
+        ask_for_incident_report(self, self.playback.history, self.transport.stretch_s, vehicle)
 
     def _what_if(self) -> None:
         dialog = WhatIfDialog(self.playback.history, self.transport.stretch_s, self)

@@ -1,0 +1,113 @@
+"""The hash chain: walking it, checking it, and copying it as it is."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import sqlalchemy as sa
+
+from milepost.adapters.record.pages import Kind, Page
+from milepost.adapters.record.record import LINE_SEQ, Record
+from milepost.adapters.record.schema import head, journal, keyframes
+from milepost.app.custody import Verdict
+from milepost.app.progress import Progress, ignore
+from milepost.errors import BadInput
+from milepost.units import iso_time
+
+_PAGES_AT_ONCE = 200
+
+
+class Link(NamedTuple):
+    seq: int
+    digest: bytes
+    page: Page
+
+
+def verify(record: Record, seal: str = "", progress: Progress = ignore) -> Verdict:
+    """Raises BadInput, naming the first place where the record is not as it was written."""
+    record.database.check_storage()
+    with record.database.reading() as connection:
+        ends = connection.execute(sa.select(head)).all()
+        last_seq = connection.scalar(sa.select(sa.func.max(journal.c.seq)))
+    if len(ends) != 1 or ends[0].seq != last_seq:
+        raise BadInput("pages have been removed from its end, or added there", record.name)
+    opening, count, sealed, digest = record.opening, 0, not seal, b""
+    for some in checked_links(record, opening.after_seq, last_seq, progress):
+        count, digest = count + len(some), some[-1].digest
+        sealed = sealed or any(link.digest.hex() == seal.strip().lower() for link in some)
+    if digest != ends[0].digest:
+        raise BadInput("its last page has been replaced", record.name)
+    if not sealed:
+        cause = "no page has that seal: the record was rewritten, or that part is archived"
+        raise BadInput(cause, record.name)
+    return Verdict(count, record.start_s, record.end_s(), digest.hex(), opening.note)
+
+
+def checked_links(
+    record: Record, after_seq: int, last_seq: int, progress: Progress = ignore
+) -> Iterator[list[Link]]:
+    """The line's page and then those asked for, a few at a time, each checked against the last."""
+    opening = record.opening
+    line = _links(record, 0, LINE_SEQ)
+    if not line or {line[0].digest, _digest(line[0], b"")} != {opening.line_digest}:
+        raise BadInput("its line has been changed or removed", record.name)
+    yield line
+    seq, digest, when = after_seq, digest_at(record, after_seq), "its start"
+    while seq < last_seq:
+        progress((seq - after_seq) / (last_seq - after_seq))
+        links = _links(record, seq, last_seq)
+        for link in links:
+            if link.seq != seq + 1:
+                break
+            if _digest(link, digest) != link.digest:
+                cause = f"page {link.seq}, just after {when}, has been changed or moved"
+                raise BadInput(cause, record.name)
+            seq, digest, when = link.seq, link.digest, iso_time(link.page.clock_us / 1e6)
+        if not links or seq != links[-1].seq:
+            raise BadInput(f"page {seq + 1}, just after {when}, has been removed", record.name)
+        yield links
+
+
+def digest_at(record: Record, seq: int) -> bytes:
+    if seq == record.opening.after_seq:
+        return record.opening.after_digest
+    return next((link.digest for link in _links(record, seq - 1, seq)), b"")
+
+
+def copy_links(
+    source: Record, target: Record, after_seq: int, last_seq: int, progress: Progress = ignore
+) -> None:
+    """Into an empty record, with their numbers and digests, and so under the same seals."""
+    for links in checked_links(source, after_seq, last_seq, progress):
+        between = keyframes.c.seq.between(links[0].seq, links[-1].seq)
+        with source.database.reading() as connection:
+            cached = connection.execute(sa.select(keyframes).where(between)).mappings().all()
+        with target.database.writing() as connection:
+            rows = [{"seq": seq, "digest": digest, **page._asdict()} for seq, digest, page in links]
+            connection.execute(journal.insert(), rows)
+            if cached:
+                connection.execute(keyframes.insert(), [dict(row) for row in cached])
+    with target.database.writing() as connection:
+        connection.execute(head.update().values(seq=last_seq, digest=digest_at(source, last_seq)))
+
+
+def last_page_before(record: Record, time_s: float) -> int:
+    """The last page of messages that was closed before a time; else where the record opens."""
+    query = sa.select(sa.func.max(journal.c.seq)).where(
+        journal.c.kind == Kind.MESSAGES, journal.c.clock_us < round(time_s * 1e6)
+    )
+    with record.database.reading() as connection:
+        seq = connection.scalar(query)
+    return max(seq or 0, record.opening.after_seq)
+
+
+def _links(record: Record, after_seq: int, last_seq: int) -> list[Link]:
+    columns = [journal.c[name] for name in ("seq", "digest", *Page._fields)]
+    query = sa.select(*columns).where(journal.c.seq > after_seq, journal.c.seq <= last_seq)
+    with record.database.reading() as connection:
+        rows = connection.execute(query.order_by(journal.c.seq).limit(_PAGES_AT_ONCE)).all()
+    return [Link(seq, digest, Page(*values)) for seq, digest, *values in rows]
+
+
+def _digest(link: Link, previous: bytes) -> bytes | None:
+    """SQLite lets an editor put text where bytes belong."""
+    return link.page.digest(link.seq, previous) if isinstance(link.page.body, bytes) else None

@@ -1,0 +1,71 @@
+"""`milepost verify`, `backup`, `export` and `archive`. All work on a record that is in use."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from milepost.app.progress import Progress
+from milepost.cli.flags import WHOLE_RECORD, StretchFlags, Zone, moment_s
+from milepost.cli.terminal_output import progress_bar, say
+
+if TYPE_CHECKING:
+    from milepost.adapters.record.history import RecordHistory
+
+
+def verify(record: str, /, *, seal: str = "", rebuild_keyframes: bool = False) -> None:
+    """Check that a record is whole and unaltered, and print its seal.
+
+    Args:
+        record: Damage gives exit status 2.
+        seal: One that was printed earlier, to prove that nothing before it was rewritten.
+        rebuild_keyframes: Also make the cache that seeking uses again, from the checked pages.
+    """
+    from milepost.adapters.record.custody import RecordCustody
+    from milepost.adapters.record.record import Record
+
+    with Record(record) as opened, progress_bar("Verifying") as progress:
+        custody = RecordCustody(opened)
+        verdict = custody.verify(seal, progress)
+        if rebuild_keyframes:
+            custody.rebuild_keyframes(progress)
+    say(str(verdict))
+
+
+def backup(record: str, /, *, out: str) -> None:
+    """Copy a record, checking it on the way.
+
+    Args:
+        out: The new record.
+    """
+    with _working_on(record, "Backing up") as (history, progress):
+        say(str(history.custody.back_up(out, progress)))
+
+
+def export(record: str, /, *, out: str, stretch: StretchFlags = WHOLE_RECORD) -> None:
+    """Save a stretch as a small record of its own.
+
+    Args:
+        out: The new record.
+    """
+    with _working_on(record, "Exporting") as (history, progress):
+        say(str(history.custody.export(*stretch.span_s(history), out, progress)))
+
+
+def archive(record: str, /, *, before: str, out: str, tz: Zone = None) -> None:
+    """Move old days out of a record, into a record of their own.
+
+    Args:
+        before: A date or time: 2026-03-01.
+        out: The new record that takes them.
+    """
+    before_s = moment_s("--before", before, tz)
+    with _working_on(record, "Archiving") as (history, progress):
+        say(str(history.custody.archive(before_s, out, progress)))
+
+
+@contextmanager
+def _working_on(record: str, title: str) -> Iterator[tuple["RecordHistory", Progress]]:
+    from milepost.adapters.record.history import open_history
+
+    with open_history(record) as history, progress_bar(title) as progress:
+        yield history, progress
