@@ -1,0 +1,183 @@
+"""What a driver would notice between two profiles, however their stretches are cut."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from milepost.app.profiles.layers import SAME_M, by_track, paired, permanent, same_limit, steps
+from milepost.app.profiles.wording import limit_text, window_text
+from milepost.track_profiles.gazetteer import Gazetteer
+from milepost.track_profiles.limits import Step
+from milepost.track_profiles.line import Line
+from milepost.track_profiles.network import Network
+from milepost.track_profiles.profile import SpeedProfile, Stretch
+from milepost.track_profiles.track import BACKWARD, FORWARD, Leg, Place
+from milepost.units import distance_text
+
+_ALWAYS = (-math.inf, math.inf)
+
+
+class Change(NamedTuple):
+    """One limit in place of another, perhaps over several tracks. None is no limit."""
+
+    place: Place
+    """Where it begins."""
+    length_m: float
+    both_ways: bool
+    old_mps: float | None
+    new_mps: float | None
+    window_s: tuple[float, float]
+    where: str
+
+    @property
+    def raised(self) -> bool:
+        return self.old_mps is not None and (self.new_mps is None or self.new_mps > self.old_mps)
+
+    @property
+    def what(self) -> str:
+        limits = f"{limit_text(self.old_mps)} → {limit_text(self.new_mps)}"
+        ways = "both ways" if self.both_ways else "one way"
+        parts = (f"{limits} for {distance_text(self.length_m)}", ways, window_text(*self.window_s))
+        return ", ".join(filter(None, parts))
+
+    @property
+    def text(self) -> str:
+        return f"{self.where}: {self.what}"
+
+
+class _Piece(NamedTuple):
+    leg: Leg
+    start_m: float
+    end_m: float
+    old_mps: float | None
+    new_mps: float | None
+    window_s: tuple[float, float] = _ALWAYS
+
+    @property
+    def effect(self) -> tuple[object, ...]:
+        return self.old_mps, self.new_mps, self.window_s
+
+
+def difference(
+    line: Line, old: SpeedProfile, new: SpeedProfile, now_s: float = -math.inf
+) -> list[Change]:
+    """Raised limits come first. What differs only before `now_s` is left out."""
+    network, before, after = line.network, by_track(old.stretches), by_track(new.stretches)
+    pieces = [
+        piece
+        for track in network.tracks
+        if before[track] != after[track]
+        for direction in (FORWARD, BACKWARD)
+        for piece in _pieces(network, Leg(track, direction), before[track], after[track], now_s)
+    ]
+    gazetteer = Gazetteer(line)
+    changes = [
+        _change(network, gazetteer, chain, both_ways)
+        for both_ways, alike in _by_ways(network, pieces).items()
+        for chain in _chains(network, alike, both_ways)
+    ]
+    return sorted(changes, key=lambda change: (not change.raised, change.place))
+
+
+def _pieces(
+    network: Network, leg: Leg, old: list[Stretch], new: list[Stretch], now_s: float
+) -> Iterator[_Piece]:
+    lasting = steps(network, leg, permanent(old)), steps(network, leg, permanent(new))
+    yield from (_Piece(leg, *pair) for pair in paired(*lasting) if not same_limit(*pair[2:]))
+
+    restrictions = [s for s in (*old, *new) if s.temporary]
+    edges_s = sorted({edge_s for stretch in restrictions for edge_s in stretch.window_s})
+    spells: dict[_Piece, list[tuple[float, float]]] = defaultdict(list)
+    for from_s, until_s in pairwise(edges_s):
+        in_force = [
+            {s for s in stretches if s.temporary and s.window_s[0] <= from_s < s.window_s[1]}
+            for stretches in (old, new)
+        ]
+        # Under the same restrictions, a difference comes from the lasting limits, told above.
+        if until_s <= now_s or not (altered := in_force[0] ^ in_force[1]):
+            continue
+        then = steps(network, leg, old, from_s), steps(network, leg, new, from_s)
+        for piece in _within(leg, then, steps(network, leg, altered, from_s)):
+            windows = spells[piece]
+            began_s = windows.pop()[0] if windows and windows[-1][1] == from_s else from_s
+            windows.append((began_s, until_s))
+    for piece, windows in spells.items():
+        yield from (piece._replace(window_s=window_s) for window_s in windows)
+
+
+def _within(
+    leg: Leg, limits: tuple[Sequence[Step], Sequence[Step]], altered: Sequence[Step]
+) -> Iterator[_Piece]:
+    """The differences that lie where restrictions were altered."""
+    spans_m: list[tuple[float, float]] = []
+    for start_m, end_m, limit_mps in altered:
+        if limit_mps is not None:
+            touches = spans_m and spans_m[-1][1] == start_m
+            spans_m.append((spans_m.pop()[0] if touches else start_m, end_m))
+    for pair in paired(*limits):
+        if not same_limit(pair.old_mps, pair.new_mps):
+            for low_m, high_m in spans_m:
+                start_m, end_m = max(low_m, pair.start_m), min(high_m, pair.end_m)
+                if end_m - start_m > SAME_M:
+                    yield _Piece(leg, start_m, end_m, pair.old_mps, pair.new_mps)
+
+
+def _extent(network: Network, piece: _Piece) -> tuple[object, ...]:
+    """The same for a piece and its twin in the other direction."""
+    track = network.tracks[piece.leg.track]
+    offsets_m = (round(track.run_m(m, piece.leg.direction), 3) for m in piece[1:3])
+    return track.id, *sorted(offsets_m), piece.effect
+
+
+def _by_ways(network: Network, pieces: Sequence[_Piece]) -> dict[bool, list[_Piece]]:
+    twins = defaultdict(list)
+    for piece in pieces:
+        twins[_extent(network, piece)].append(piece)
+    grouped: dict[bool, list[_Piece]] = {True: [], False: []}
+    for alike in twins.values():
+        grouped[len(alike) > 1] += alike
+    return grouped
+
+
+def _chains(network: Network, pieces: list[_Piece], both_ways: bool) -> Iterator[list[_Piece]]:
+    """Pieces that run on from one track to the next. Twins are used up together."""
+    entering = {(p.leg, p.effect): p for p in pieces if p.start_m <= SAME_M}
+    onward = {
+        piece: [
+            entering[leg, piece.effect]
+            for leg in network.onward[piece.leg]
+            if (leg, piece.effect) in entering
+        ]
+        for piece in pieces
+        if piece.end_m >= network.tracks[piece.leg.track].length_m - SAME_M
+    }
+    led_to = {piece for following in onward.values() for piece in following}
+    used: set[object] = set()
+
+    def rank(piece: _Piece) -> tuple[bool, bool]:
+        usual = network.tracks[piece.leg.track].running_direction or FORWARD
+        return both_ways and piece.leg.direction != usual, piece in led_to
+
+    for first in sorted(pieces, key=rank):
+        chain, candidates = [], [first]
+        while piece := next((p for p in candidates if _extent(network, p) not in used), None):
+            used.add(_extent(network, piece))
+            chain.append(piece)
+            candidates = onward.get(piece, [])
+        if chain:
+            yield chain
+
+
+def _change(network: Network, names: Gazetteer, chain: list[_Piece], both_ways: bool) -> Change:
+    def place(piece: _Piece, run_m: float) -> Place:
+        track, direction = piece.leg
+        return Place(track, network.tracks[track].run_m(run_m, direction), direction)
+
+    first, longest = chain[0], max(chain, key=lambda piece: piece.end_m - piece.start_m)
+    start = place(first, first.start_m)
+    label = names.name(place(longest, (longest.start_m + longest.end_m) / 2)).label
+    where = f"{label} (track {start.track}, from {start.offset_m:.0f} m)"
+    length_m = sum(piece.end_m - piece.start_m for piece in chain)
+    return Change(start, length_m, both_ways, first.old_mps, first.new_mps, first.window_s, where)

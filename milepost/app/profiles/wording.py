@@ -1,0 +1,29 @@
+"""Limits and time windows as people read them."""
+
+import math
+from datetime import UTC, datetime
+
+from milepost.track_profiles.track import BACKWARD, FORWARD
+from milepost.units import KMH
+
+DIRECTION_NAMES = {None: "both", FORWARD: "forward", BACKWARD: "backward"}
+
+
+def limit_kmh(limit_mps: float) -> float:
+    """Without the stray digits that the way through m/s leaves."""
+    return round(limit_mps / KMH, 6)
+
+
+def limit_text(limit_mps: float | None) -> str:
+    return "no limit" if limit_mps is None else f"{round(limit_mps / KMH, 1):g} km/h"
+
+
+def window_text(from_s: float, until_s: float) -> str:
+    """Empty for all time."""
+    edges = (("from", from_s), ("until", until_s))
+    said = [
+        f"{word} {datetime.fromtimestamp(time_s, UTC):%Y-%m-%d %H:%M}"
+        for word, time_s in edges
+        if math.isfinite(time_s)
+    ]
+    return " ".join([*said, "UTC"]) if said else ""
