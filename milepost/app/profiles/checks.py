@@ -11,10 +11,18 @@ from collections.abc import Iterator, Sequence
 from typing import Literal, NamedTuple
 
 from milepost.app.profiles.ceilings import Ceiling, ceilings
-from milepost.app.profiles.layers import SAME_MPS, by_track, paired, permanent, same_limit, steps
+from milepost.app.profiles.layers import (
+    SAME_MPS,
+    Pair,
+    by_track,
+    paired,
+    permanent,
+    same_limit,
+    steps,
+)
 from milepost.app.profiles.wording import limit_text, window_text
 from milepost.track_profiles.gazetteer import Gazetteer
-from milepost.track_profiles.limits import END_TOLERANCE_M, Step
+from milepost.track_profiles.limits import END_TOLERANCE_M
 from milepost.track_profiles.line import Line
 from milepost.track_profiles.profile import SpeedProfile, Stretch
 from milepost.track_profiles.track import BACKWARD, FORWARD, Leg, Place, Track
@@ -74,7 +82,7 @@ class Checker:
             problems += map(self._named, _expired(stretches, now_s))
         if bare:
             problems.append(_unsupervised(bare))
-        return sorted(problems, key=lambda problem: not problem.blocks)
+        return sorted(problems, key=lambda problem: (not problem.blocks, problem.kind == "gap"))
 
     def _on_track(self, track: Track, stretches: list[Stretch]) -> Iterator[Problem]:
         yield from _extents(track, stretches)
@@ -87,12 +95,13 @@ class Checker:
         network = self._line.network
         for direction in (FORWARD, BACKWARD):
             leg = Leg(track.id, direction)
-            limits = steps(network, leg, lasting)
+            own = steps(network, leg, self._own[track.id])
+            limits = list(paired(own, steps(network, leg, lasting)))
             found = list(
                 _too_fast(track, direction, limits, ceilings(self._line).get(track.id, ()))
             )
             if track.running_direction in (None, direction):
-                found += _gaps(track, direction, steps(network, leg, self._own[track.id]), limits)
+                found += _gaps(track, direction, limits)
             for problem in found:
                 directions[problem].append(direction)
         for problem, signs in directions.items():
@@ -171,10 +180,8 @@ def _offsets_m(track: Track, direction: int, start_m: float, end_m: float) -> tu
     return from_m, to_m
 
 
-def _gaps(
-    track: Track, direction: int, own: Sequence[Step], limits: Sequence[Step]
-) -> Iterator[Problem]:
-    for start_m, end_m, own_mps, limit_mps in paired(own, limits):
+def _gaps(track: Track, direction: int, limits: Sequence[Pair]) -> Iterator[Problem]:
+    for start_m, end_m, own_mps, limit_mps in limits:
         if limit_mps is None:
             what = f"No limit for {distance_text(end_m - start_m)}"
             if end_m - start_m <= _ROUNDING_M:
@@ -185,7 +192,7 @@ def _gaps(
 
 
 def _too_fast(
-    track: Track, direction: int, limits: Sequence[Step], ceilings: Sequence[Ceiling]
+    track: Track, direction: int, limits: Sequence[Pair], ceilings: Sequence[Ceiling]
 ) -> Iterator[Problem]:
     """Of inferred ceilings that touch, as along one curve, only the first is told."""
     told_m: list[tuple[float, float]] = []
@@ -196,8 +203,11 @@ def _too_fast(
         index = bisect_right(limits, start_m, key=lambda step: step.end_m)
         fastest_mps = 0.0
         while index < len(limits) and (step := limits[index]).start_m < end_m:
-            if min(step.end_m, end_m) - max(step.start_m, start_m) > END_TOLERANCE_M:
-                fastest_mps = max(fastest_mps, step.limit_mps or 0.0)
+            shared_m = min(step.end_m, end_m) - max(step.start_m, start_m)
+            # The line's own limit is better evidence than the way that a curve was drawn.
+            vouched = not stated and (step.new_mps or 0.0) <= (step.old_mps or 0.0) + SAME_MPS
+            if shared_m > END_TOLERANCE_M and not vouched:
+                fastest_mps = max(fastest_mps, step.new_mps or 0.0)
             index += 1
         if fastest_mps <= stretch.limit_mps + SAME_MPS:
             continue
