@@ -1,0 +1,1 @@
+"""Releasing speed profiles, and rolling them out to the fleet."""

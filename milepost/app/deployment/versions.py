@@ -1,0 +1,35 @@
+"""A profile as it was released. It never changes: a correction is another version."""
+
+import hashlib
+from functools import lru_cache
+
+from msgspec import Struct
+
+from milepost.track_profiles.profile import SpeedProfile
+
+MAX_VERSION = 1_000_000_000
+
+
+class Version(Struct, frozen=True, kw_only=True, omit_defaults=True):
+    """Number 0 is what the centre began with, and has no author."""
+
+    profile: SpeedProfile
+    author: str = ""
+    time_s: float = 0.0
+    comment: str = ""
+    approver: str = ""
+
+    @property
+    def number(self) -> int:
+        return self.profile.version
+
+
+@lru_cache(maxsize=8)
+def limits_digest(profile: SpeedProfile) -> str:
+    """Tells apart two profiles with one number. Order, reasons and rounding do not count."""
+    rows = sorted(
+        f"{s.track} {s.from_m:.1f} {s.to_m:.1f} {s.limit_mps:.3f} {s.direction} "
+        f"{s.window_s[0]:.0f} {s.window_s[1]:.0f}"
+        for s in profile.stretches
+    )
+    return hashlib.sha256("\n".join(rows).encode()).hexdigest()[:12]

@@ -1,0 +1,1 @@
+"""Releasing a profile, and following it out to the fleet."""
