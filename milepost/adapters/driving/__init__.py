@@ -1,0 +1,1 @@
+"""Trains and paths from files, and pictures and traces of their runs."""

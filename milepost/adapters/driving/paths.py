@@ -1,0 +1,103 @@
+"""A path from a table of sections, from railtoolkit YAML or from TTOBench JSON."""
+
+import math
+from pathlib import Path
+
+from milepost.adapters.driving.documents import YAML_SUFFIXES, blaming
+from milepost.adapters.driving.railtoolkit import read_running_path
+from milepost.adapters.driving.ttobench import read_track
+from milepost.adapters.tables.columns import Column
+from milepost.adapters.tables.reading import read_table
+from milepost.app.progress import Notify, ignore
+from milepost.errors import BadInput
+from milepost.track_profiles.running.path import (
+    Change,
+    RunningPath,
+    Stop,
+    check_gradient,
+    check_limit,
+    curve_permille,
+)
+from milepost.units import KMH
+
+MAX_SECTIONS = 200_000
+
+_COLUMNS = (
+    Column("from_m", "number"),
+    Column("to_m", "number"),
+    Column("limit_kmh", "number"),
+    Column("gradient_permille", "number", also=("gradient",), required=False),
+    Column("radius_m", "number", required=False),
+    Column("resistance_permille", "number", required=False),
+    Column("stop_at_end", also=("stop",), required=False),
+)
+_NO_STOP = ("", "no", "false", "0")
+_UNNAMED_STOP = ("yes", "true", "1", "x")
+_JOIN_WITHIN_M = 0.01
+
+
+def read_path(path: Path, notify: Notify = ignore) -> RunningPath:
+    if path.suffix.lower() in YAML_SUFFIXES:
+        return read_running_path(path, notify)
+    if path.suffix.lower() == ".json":
+        return read_track(path)
+    sections = _Sections()
+    rows = []
+    for row, values in read_table(path, _COLUMNS, notify=notify):
+        rows.append((row, values))
+        if len(rows) > MAX_SECTIONS:
+            raise BadInput(f"a path may have {MAX_SECTIONS:,} sections at most", path, row)
+    if rows and all(values[3] is None for _, values in rows):
+        notify(f"{path}: gives no gradient_permille, and was taken as level.")
+    for row, values in sorted(rows, key=lambda item: item[1][0]):
+        from_m, to_m, limit_kmh, gradient, radius_m, resistance, stop = values
+        with blaming(path, row):
+            curve = curve_permille(1 / radius_m) if radius_m else 0.0
+            sections.add(from_m, to_m, limit_kmh * KMH)
+            sections.slope(from_m, gradient or 0.0, curve + (resistance or 0.0))
+            sections.stop(stop)
+    with blaming(path):
+        return sections.path(path.stem)
+
+
+class _Sections:
+    def __init__(self) -> None:
+        self._limits: list[Change] = []
+        self._gradients: list[Change] = []
+        self._resistances: list[Change] = []
+        self._stops: list[Stop] = []
+        self._end_m = math.nan
+
+    def add(self, from_m: float, to_m: float, limit_mps: float) -> None:
+        if to_m <= from_m:
+            raise ValueError("a section must end after it starts")
+        if not self._limits:
+            self._stops.append(Stop(from_m))
+        elif abs(from_m - self._end_m) > _JOIN_WITHIN_M:
+            cause = f"starts at {from_m:.10g} m, but the one before ends at {self._end_m:.10g} m"
+            raise ValueError(f"the section {cause}")
+        check_limit(limit_mps)
+        self._limits.append(Change(from_m, limit_mps))
+        self._end_m = to_m
+
+    def slope(self, from_m: float, gradient_permille: float, resistance_permille: float) -> None:
+        check_gradient(gradient_permille)
+        check_gradient(resistance_permille)
+        self._gradients.append(Change(from_m, gradient_permille))
+        self._resistances.append(Change(from_m, resistance_permille))
+
+    def stop(self, cell: str) -> None:
+        if cell.casefold() not in _NO_STOP:
+            self._stops.append(Stop(self._end_m, "" if cell.casefold() in _UNNAMED_STOP else cell))
+
+    def path(self, name: str) -> RunningPath:
+        if not self._limits:
+            raise ValueError("has no sections")
+        end = [] if self._stops[-1].at_m == self._end_m else [Stop(self._end_m)]
+        return RunningPath(
+            name=name,
+            stops=(*self._stops, *end),
+            limits_mps=tuple(self._limits),
+            gradients_permille=tuple(self._gradients),
+            resistances_permille=tuple(self._resistances),
+        )

@@ -1,0 +1,1 @@
+"""Automatic driving: controllers, their tuning, and trials of them on a simulated train."""

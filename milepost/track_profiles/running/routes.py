@@ -1,0 +1,133 @@
+"""A route of a line as a path. Distances count from the entry of the route's first leg."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import accumulate, pairwise
+
+import numpy as np
+
+from milepost.errors import BadInput
+from milepost.track_profiles.limits import Limits
+from milepost.track_profiles.line import PLATFORM, Line, Lineside, Route
+from milepost.track_profiles.running.path import Change, RunningPath, Stop, curve_permille
+from milepost.track_profiles.running.train import Train
+from milepost.track_profiles.track import FORWARD
+
+GRADIENT = "gradient"
+"""A kind of lineside object. Its `ref` is per mille, rising in the track's forward direction."""
+
+# Track beyond a terminus's platform is for turning back, and no part of the journey.
+_TERMINUS_WITHIN_M = 250.0
+# Maps give one stop as several objects: a platform on each side, and a stopping point.
+_SAME_PLACE_M = 30.0
+_SAME_NAME_M = 250.0
+# Long enough to smooth a drawn line's corners, and short enough for a street corner.
+_CHORD_M = 20.0
+
+
+def route_name(route: Route) -> str:
+    return f"Route {route.id}" + (f" to {route.destination}" if route.destination else "")
+
+
+def route_path(line: Line, route: Route, limits: Limits, train: Train) -> RunningPath:
+    """The train stops with its middle at the middle of each platform."""
+    unrolled = _Unrolled(line, route)
+    try:
+        return RunningPath(
+            name=route_name(route),
+            stops=unrolled.stops(train.length_m),
+            limits_mps=unrolled.limits_mps(limits),
+            gradients_permille=unrolled.gradients_permille(),
+            resistances_permille=unrolled.curves_permille(),
+        )
+    except ValueError as error:
+        raise BadInput(str(error), route_name(route)) from None
+
+
+class _Unrolled:
+    def __init__(self, line: Line, route: Route) -> None:
+        self._line = line
+        lengths_m = (line.network.tracks[leg.track].length_m for leg in route.legs)
+        *entries_m, self._length_m = accumulate(lengths_m, initial=0.0)
+        self._legs = list(zip(route.legs, entries_m, strict=True))
+
+    def limits_mps(self, limits: Limits) -> tuple[Change, ...]:
+        return tuple(
+            Change(entry_m + start_m, math.inf if limit_mps is None else limit_mps)
+            for leg, entry_m in self._legs
+            for start_m, _, limit_mps in limits.steps(leg)
+        )
+
+    def stops(self, train_length_m: float) -> tuple[Stop, ...]:
+        stops: list[Stop] = []
+        for mark in sorted(
+            Stop(min((from_m + to_m + train_length_m) / 2, self._length_m), platform.name)
+            for from_m, to_m, _, platform in self._passed(PLATFORM)
+        ):
+            if not (stops and _same_stop(stops[-1], mark)):
+                stops.append(mark)
+        if not stops or stops[0].at_m > _TERMINUS_WITHIN_M + train_length_m:
+            stops.insert(0, Stop(0.0))
+        if len(stops) < 2 or stops[-1].at_m < self._length_m - _TERMINUS_WITHIN_M:
+            stops.append(Stop(self._length_m))
+        if stops[1].at_m - stops[0].at_m < _SAME_PLACE_M and len(stops) == 2:
+            return Stop(0.0), stops[0] if stops[0].at_m else stops[1]
+        return tuple(stops)
+
+    def gradients_permille(self) -> tuple[Change, ...]:
+        """Level where none is given. Where two overlap, the later ends the earlier."""
+        slopes = sorted(
+            (from_m, to_m, direction * _permille(gradient))
+            for from_m, to_m, direction, gradient in self._passed(GRADIENT)
+            if from_m < to_m
+        )
+        changes = []
+        for (from_m, to_m, permille), (next_m, _, _) in pairwise([*slopes, (math.inf, 0, 0)]):
+            changes.append(Change(from_m, permille))
+            if to_m < next_m:
+                changes.append(Change(to_m, 0.0))
+        return tuple(changes)
+
+    def curves_permille(self) -> tuple[Change, ...]:
+        network = self._line.network
+        along_m, points = [], []
+        for (name, direction), entry_m in self._legs:
+            track = network.tracks[name]
+            offsets_m = np.array(track.offsets_m)[::direction]
+            along_m.append(
+                entry_m + (offsets_m if direction == FORWARD else track.length_m - offsets_m)
+            )
+            points.append(np.array(network.shapes_m[name])[::direction])
+        at_m = np.arange(0.0, self._length_m, _CHORD_M)
+        x, y = (np.interp(at_m, np.concatenate(along_m), axis) for axis in np.concatenate(points).T)
+        curvatures = np.diff(np.unwrap(np.arctan2(np.diff(y), np.diff(x)))) / _CHORD_M
+        return tuple(
+            Change((index + 0.5) * _CHORD_M, round(curve_permille(curvature), 2))
+            for index, curvature in enumerate([*curvatures.tolist(), 0.0])
+        )
+
+    def _passed(self, kind: str) -> Iterator[tuple[float, float, int, Lineside]]:
+        """From where to where on the route each object lies, and the direction run there."""
+        by_track = defaultdict(list)
+        for item in self._line.of_kind(kind):
+            by_track[item.track].append(item)
+        for (name, direction), entry_m in self._legs:
+            track = self._line.network.tracks[name]
+            for item in by_track.get(name, ()):
+                ends_m = (entry_m + track.run_m(m, direction) for m in (item.from_m, item.to_m))
+                from_m, to_m = sorted(ends_m)
+                yield from_m, to_m, direction, item
+
+
+def _same_stop(before: Stop, after: Stop) -> bool:
+    named_alike = before.name and before.name == after.name
+    return after.at_m - before.at_m < (_SAME_NAME_M if named_alike else _SAME_PLACE_M)
+
+
+def _permille(gradient: Lineside) -> float:
+    try:
+        return float(gradient.ref)
+    except ValueError:
+        cause = f"gradient {gradient.id} needs its per mille as its ref, not {gradient.ref!r}"
+        raise ValueError(cause) from None

@@ -1,0 +1,165 @@
+"""The fastest run: a backward pass for the braking, then a forward pass under it."""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from milepost.errors import BadInput
+from milepost.track_profiles.running.course import Course, Floats
+from milepost.track_profiles.running.path import RunningPath, Stop
+from milepost.track_profiles.running.train import Train
+from milepost.units import KMH, kilometre_post
+
+_J_PER_KWH = 3.6e6
+_REACHED_WITHIN_MPS = 0.5 * KMH
+
+
+class Impassable(BadInput):
+    """The train stalls, its brakes cannot hold it, or the track is closed."""
+
+    def __init__(self, what: str, at_m: float, why: str, source: object = None) -> None:
+        self.at_m = at_m
+        place = f"{at_m:,.0f} m" + (f" ({kilometre_post(at_m)})" if at_m >= 0 else "")
+        super().__init__(f"{what} at {place}: {why}", source)
+
+
+class Hop(NamedTuple):
+    """From one stop to the next."""
+
+    start: Stop
+    end: Stop
+    time_s: float
+    energy_kwh: float
+    top_mps: float
+
+
+class Unreached(NamedTuple):
+    from_m: float
+    to_m: float
+    limit_mps: float
+    reached_mps: float
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """Times are without dwell, and energy is that of traction at the wheel."""
+
+    train: Train
+    path: RunningPath
+    course: Course
+    speed_mps: Floats
+    elapsed_s: Floats
+    used_kwh: Floats
+
+    @property
+    def along_m(self) -> Floats:
+        return self.course.along_m
+
+    @property
+    def time_s(self) -> float:
+        return float(self.elapsed_s[-1])
+
+    @property
+    def energy_kwh(self) -> float:
+        return float(self.used_kwh[-1])
+
+    def hops(self) -> list[Hop]:
+        points = pairwise((0, *self.course.stops))
+        return [
+            Hop(
+                start,
+                end,
+                float(self.elapsed_s[last] - self.elapsed_s[first]),
+                float(self.used_kwh[last] - self.used_kwh[first]),
+                float(self.speed_mps[first:last].max()),
+            )
+            for (start, end), (first, last) in zip(pairwise(self.path.stops), points, strict=True)
+        ]
+
+    def unreached(self) -> list[Unreached]:
+        """The stretches on which the train never comes up to the limit."""
+        found = []
+        for from_m, to_m, limit_mps in self.path.stretches():
+            first, last = np.searchsorted(self.along_m, (from_m, to_m))
+            reached_mps = float(self.speed_mps[first : last + 1].max())
+            if reached_mps + _REACHED_WITHIN_MPS < limit_mps < math.inf:
+                found.append(Unreached(from_m, to_m, limit_mps, reached_mps))
+        return found
+
+
+def run(
+    train: Train, path: RunningPath, *, coast_above_mps: float = math.inf, effort: float = 1.0
+) -> Run:
+    """`effort` is the share of traction and brake force that may be used."""
+    for from_m, _, limit_mps in path.stretches():
+        if limit_mps == 0:
+            raise Impassable("the track is closed", from_m, "its limit is 0", path.name)
+    course = Course.of(path)
+    passes = _Passes(train, path, course, effort)
+    passes.brake(coast_above_mps)
+    passes.pull()
+    speed_mps = np.array(passes.speeds_mps)
+    arrays = speed_mps, course.times_s(speed_mps), _used_kwh(train, course, speed_mps)
+    for array in (*arrays, course.along_m, course.gradient_permille):
+        array.setflags(write=False)
+    return Run(train, path, course, *arrays)
+
+
+class _Passes:
+    """Each lowers the speeds. Most steps are like the last, and reuse its acceleration."""
+
+    def __init__(self, train: Train, path: RunningPath, course: Course, effort: float) -> None:
+        self._train, self._name, self._course, self._effort = train, path.name, course, effort
+        self._steps_m: list[float] = np.diff(course.along_m).tolist()
+        self._gradients: list[float] = course.gradient_permille.round(6).tolist()
+        self.speeds_mps: list[float] = course.ceiling_mps(path, train).tolist()
+
+    def brake(self, coast_above_mps: float) -> None:
+        accelerate, speeds = self._train.acceleration_mps2, self.speeds_mps
+        steps_m, gradients = self._steps_m, self._gradients
+        known_mps = known_gradient = rate_mps2 = math.nan
+        for step in reversed(range(len(steps_m))):
+            speed_mps, gradient = speeds[step + 1], gradients[step]
+            if speed_mps != known_mps or gradient != known_gradient:
+                known_mps, known_gradient = speed_mps, gradient
+                rate_mps2 = accelerate(-self._effort, speed_mps, gradient)
+                if speed_mps > coast_above_mps:
+                    # Downhill, it still brakes to hold its speed.
+                    rate_mps2 = max(rate_mps2, min(accelerate(0.0, speed_mps, gradient), 0.0))
+            square = speed_mps * speed_mps - 2 * rate_mps2 * steps_m[step]
+            if square <= 0:
+                raise self._impassable("the train runs away", step, "brakes cannot hold it")
+            if square < speeds[step] * speeds[step]:
+                speeds[step] = math.sqrt(square)
+
+    def pull(self) -> None:
+        accelerate, speeds = self._train.acceleration_mps2, self.speeds_mps
+        known_mps = known_gradient = rate_mps2 = math.nan
+        for step, (step_m, gradient) in enumerate(zip(self._steps_m, self._gradients, strict=True)):
+            speed_mps, allowed_mps = speeds[step], speeds[step + 1]
+            if speed_mps != known_mps or gradient != known_gradient:
+                known_mps, known_gradient = speed_mps, gradient
+                rate_mps2 = accelerate(self._effort, speed_mps, gradient)
+            square = speed_mps * speed_mps + 2 * rate_mps2 * step_m
+            if square <= 0:
+                raise self._impassable("the train stalls", step, "traction cannot keep it moving")
+            if square < allowed_mps * allowed_mps:
+                speeds[step + 1] = math.sqrt(square)
+
+    def _impassable(self, what: str, step: int, why: str) -> Impassable:
+        whose = "its" if self._effort == 1 else f"{self._effort:.0%} of its"
+        why = f"{whose} {why} on {self._gradients[step]:.1f} per mille"
+        return Impassable(what, float(self._course.along_m[step]), why, self._name)
+
+
+def _used_kwh(train: Train, course: Course, speed_mps: Floats) -> Floats:
+    force_n = (
+        train.inertia_kg * course.accelerations_mps2(speed_mps)
+        + np.polyval(train.davis_n[::-1], speed_mps[:-1])
+        + train.slope_n(1.0) * course.gradient_permille
+    )
+    work_j = np.maximum(force_n, 0.0) * np.diff(course.along_m)
+    return np.concatenate([[0.0], np.cumsum(work_j)]) / _J_PER_KWH
