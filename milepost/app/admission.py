@@ -6,7 +6,7 @@ from milepost.app.logbook import REPEAT
 from milepost.app.messages import Fix
 from milepost.app.positioning.positioner import Implausible, Positioner, Tracking
 from milepost.app.railway import Railway
-from milepost.app.vehicle import Vehicle, towards
+from milepost.app.vehicle import Vehicle
 
 MAX_VEHICLES = 5000
 LATE = "late"
@@ -80,6 +80,8 @@ class Admission:
     def _credit_feed(self, vehicle: Vehicle) -> None:
         feed = self._railway.feed(vehicle.fix.feed)
         feed.newest_s = max(feed.newest_s, vehicle.fix.time_s)
-        if (latest_s := vehicle.interval_s) is not None:
-            usual_s = feed.interval_s
-            feed.interval_s = latest_s if usual_s is None else towards(usual_s, latest_s)
+        if vehicle.earlier_times_s:
+            latest_s = vehicle.fix.time_s - vehicle.earlier_times_s[-1]
+            # Nine steps down balance one up, so this settles where a tenth of intervals are longer.
+            usual_s = feed.interval_s or latest_s
+            feed.interval_s = usual_s * (1.045 if latest_s > usual_s else 0.995)

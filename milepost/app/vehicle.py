@@ -43,8 +43,8 @@ class Vehicle(Struct, array_like=True):
     def move(self, fix: Fix, location: Location, now_s: float) -> None:
         elapsed_s = fix.time_s - self.fix.time_s
         usual_s = self.interval_s
-        self.interval_s = elapsed_s if usual_s is None else towards(usual_s, elapsed_s)
-        self.delay_s = towards(self.delay_s, max(0.0, now_s - fix.time_s))
+        self.interval_s = elapsed_s if usual_s is None else _towards(usual_s, elapsed_s)
+        self.delay_s = _towards(self.delay_s, max(0.0, now_s - fix.time_s))
         self.earlier_times_s.append(self.fix.time_s)
         del self.earlier_times_s[:-_REMEMBERED_TIMES]
         before_mps, speed_mps = self.location.speed_mps, location.speed_mps
@@ -109,7 +109,7 @@ class Vehicle(Struct, array_like=True):
         return max(self.interval_s or 0.0, self.delay_s) > rules.separation.slowest_feed_s
 
 
-def towards(usual_s: float, latest_s: float) -> float:
+def _towards(usual_s: float, latest_s: float) -> float:
     """A running mean in which one outage counts for little."""
     return usual_s + 0.2 * (min(latest_s, 3 * usual_s + 1) - usual_s)
 

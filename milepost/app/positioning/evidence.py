@@ -42,6 +42,7 @@ class Evidence(Struct, gc=False):
     could_reverse: bool
     moving: bool
     """By the receiver's own speed, which does not drift as its position does."""
+    standing: bool
     heading: complex | None
     error_m2: float
     correlation: float
@@ -90,7 +91,8 @@ def weigh(
         could_reverse = 2 * (mean_mps - _MOVING_MPS) < BRAKING_MPS2 * elapsed_s
     slow = now_mps is not None and now_mps <= _MOVING_MPS
     heading = None
-    if fix.heading_deg is not None and not slow:
+    # A standing receiver repeats its last heading, which is news only at first. 0 may be a filler.
+    if fix.heading_deg is not None and (not slow or (before_mps is None and fix.heading_deg)):
         heading = cmath.rect(1, math.radians(90 - fix.heading_deg))
     error_m2, correlation = noise.expect(elapsed_s, fix.satellites)
     return Evidence(
@@ -100,6 +102,7 @@ def weigh(
         furthest_m=travel_m + min(4 * doubt_m, 1.5 * step.straight_m),
         could_reverse=could_reverse,
         moving=reported and not slow,
+        standing=slow,
         heading=heading,
         error_m2=error_m2,
         correlation=correlation,

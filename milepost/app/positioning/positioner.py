@@ -14,9 +14,9 @@ from milepost.app.positioning.jumps import JumpGuard
 from milepost.app.positioning.location import Location, Quality
 from milepost.app.positioning.noise import Noise
 from milepost.app.positioning.speedometer import SLOW_FEED_S, Speedometer
+from milepost.app.positioning.surroundings import Surroundings
 from milepost.app.positioning.track_filter import Match, TrackFilter
 from milepost.app.positioning.track_index import TrackIndex
-from milepost.app.positioning.ways import Ways
 from milepost.track_profiles.line import Route
 from milepost.track_profiles.network import Network
 from milepost.track_profiles.track import FORWARD, Leg, Place
@@ -65,8 +65,8 @@ class Positioner:
     def __init__(self, network: Network, routes: Sequence[Route] = ()) -> None:
         self._network = network
         self._index = TrackIndex(network)
-        self._ways = Ways(network)
-        self._filter = TrackFilter(network, self._ways, routes)
+        self._surroundings = Surroundings(network)
+        self._filter = TrackFilter(network, self._surroundings, routes)
 
     def locate(self, tracking: Tracking, fix: Fix, length_m: float) -> Location | Implausible:
         """Each vehicle's fixes must come in rising time."""
@@ -147,12 +147,12 @@ class Positioner:
         offset_m = best.offset_m
         if abs(offset_m - foot_m) > largest_m:
             offset_m = foot_m + math.copysign(largest_m, offset_m - foot_m)
-        place, trail = self._ways.settle(best.leg, offset_m, best.trail, length_m)
+        place, trail = self._surroundings.settle(best.leg, offset_m, best.trail, length_m)
         lat, lon = self._network.tracks[place.track].lat_lon(place.offset_m)
 
         odds, others = 0.0, []
         for other in tracking.hypotheses[1:]:
-            if not self._ways.adjoin(best.leg, best.offset_m, other.leg, other.offset_m):
+            if not self._surroundings.adjoin(best.leg, best.offset_m, other.leg, other.offset_m):
                 odds += math.exp(-other.cost)
                 others.append(other)
         quality = Quality.GOOD
@@ -168,7 +168,7 @@ class Positioner:
         self, best: Hypothesis, travel_m: float, length_m: float
     ) -> tuple[Place, tuple[Leg, ...]]:
         offset_m = best.offset_m + best.direction_known * best.leg.direction * travel_m
-        return self._ways.settle(best.leg, offset_m, best.trail, length_m)
+        return self._surroundings.settle(best.leg, offset_m, best.trail, length_m)
 
     def _beside_track(self, fix: Fix, point: complex) -> Location:
         feet = sorted(self._index.feet(point, _DRIFTED_M), key=lambda foot: abs(foot.aside_m))

@@ -102,7 +102,12 @@ class Speedometer(Struct, array_like=True, gc=False):
         if len(self.steps_mps) < 2:
             return False
         (east0, north0), (east1, north1) = self.steps_mps[-2:]
-        return math.hypot(east0 + east1, north0 + north1) > 2 * _MOVING_MPS
+        both_mps = math.hypot(east0 + east1, north0 + north1)
+        # A change of cabs is one long step from a standstill, and no measure of speed.
+        return (
+            both_mps > 2 * _MOVING_MPS
+            and math.hypot(east1 - east0, north1 - north0) < 0.8 * both_mps
+        )
 
     def _plainly_moving(self) -> bool:
         """Some feeds send 0 for a speed that they lack."""

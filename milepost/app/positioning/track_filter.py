@@ -11,8 +11,8 @@ from msgspec import Struct
 
 from milepost.app.positioning.evidence import Evidence, across_cost, along_cost
 from milepost.app.positioning.hypothesis import ALIGNED, Hypothesis
+from milepost.app.positioning.surroundings import Surroundings, Way, rounded_reach_m
 from milepost.app.positioning.track_index import Foot
-from milepost.app.positioning.ways import Way, Ways, rounded_reach_m
 from milepost.track_profiles.line import Route
 from milepost.track_profiles.network import Network
 from milepost.track_profiles.track import BACKWARD, FORWARD, Leg
@@ -23,7 +23,7 @@ _MISPLACED_COST = 8.0
 """That the vehicle has been on another track all along."""
 _NEW_ERROR_COST = 4.0
 """That the receiver's error has leapt rather than drifted."""
-_WRONG_WAY_COST = 2.5
+_WRONG_WAY_COST = 5.0
 _OFF_ROUTE_COST = 2.0
 _SLIP_SIGMAS = 3
 _ASTRAY_M = 25
@@ -45,8 +45,10 @@ class Match(Struct, gc=False):
 
 
 class TrackFilter:
-    def __init__(self, network: Network, ways: Ways, routes: Sequence[Route]) -> None:
-        self._ways = ways
+    def __init__(
+        self, network: Network, surroundings: Surroundings, routes: Sequence[Route]
+    ) -> None:
+        self._surroundings = surroundings
         self._wrong_ways = {
             Leg(track.id, -track.running_direction)
             for track in network.tracks.values()
@@ -62,7 +64,7 @@ class TrackFilter:
         """The likeliest way to each foot, best first, with costs counted from the best."""
         furthest_m = seen.furthest_m + seen.length_m + _SLACK_M
         reach_m = rounded_reach_m(furthest_m)
-        starts = [(old, self._ways.around(old.leg, reach_m)) for old in hypotheses]
+        starts = [(old, self._surroundings.around(old.leg, reach_m)) for old in hypotheses]
         matches: list[Match] = []
         unreached: list[Foot] = []
         for foot in feet:
@@ -137,7 +139,9 @@ class TrackFilter:
         if new.leg == old.leg and way.via is None and old.direction_known:
             new.trail, new.custom_cost = old.trail, old.custom_cost
         else:
-            new.trail = self._ways.trail(new.leg, _left_behind(old, way, new.leg), seen.length_m)
+            new.trail = self._surroundings.trail(
+                new.leg, _left_behind(old, way, new.leg), seen.length_m
+            )
             new.custom_cost = self._custom_cost(new, seen.route)
             cost += max(0.0, new.custom_cost - old.custom_cost)
         return Match(cost, new, foot, aside_m - error.imag, math.hypot(along_m, across_m))
@@ -149,14 +153,16 @@ class TrackFilter:
         start_cost = 0.0
         if matches:
             nearer_m, misplaced_cost = abs(matches[0].foot.aside_m), _MISPLACED_COST
-            if not (feet := [foot for foot in feet if abs(foot.aside_m) < nearer_m]):
+            # Running the wrong way casts doubt on a guess, even where no other track is nearer.
+            custom_cost = matches[0].hypothesis.custom_cost
+            if not (feet := [f for f in feet if abs(f.aside_m) < nearer_m + custom_cost]):
                 return []
             if math.hypot(old[0].error_east_m, old[0].error_north_m) > _ASTRAY_M:
                 # Turnouts were passed blind, but only a fix that is back on a track says more.
                 feet = [foot for foot in feet if abs(foot.aside_m) < _ON_TRACK_M]
                 misplaced_cost /= 2
             # Between fixes far apart, a vehicle may well have shunted to another track.
-            misplaced_cost -= math.log(max(seen.elapsed_s, 1))
+            misplaced_cost -= math.log(max(seen.elapsed_s, 1)) + custom_cost
             start_cost = matches[0].cost + misplaced_cost - across_cost(nearer_m, seen.error_m2)
         seeds = []
         for foot in feet:
@@ -165,6 +171,8 @@ class TrackFilter:
             new = Hypothesis(leg, foot.offset_m, seen.error_m2, error.real, error.imag)
             new.direction_known = abs(facing) > ALIGNED
             new.custom_cost = self._custom_cost(new, seen.route)
+            # A standing receiver's heading may help choose the track, but only movement is proof.
+            new.direction_known &= not seen.standing
             cost = across_cost(foot.aside_m, seen.error_m2) + seen.heading_cost(foot.tangent)
             seeds.append(Match(start_cost + cost + new.custom_cost, new, foot))
         return seeds

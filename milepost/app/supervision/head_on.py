@@ -80,6 +80,7 @@ class HeadOn(Rule):
         railway, place = self.railway, vehicle.location.place
         return (
             place is not None
+            and not vehicle.stale(railway.now_s, railway.rules)
             and vehicle.good_for_s() >= railway.rules.head_on.good_for_s
             and railway.ways.to_turnout_m(place, meeting_m) >= meeting_m
         )

@@ -51,7 +51,8 @@ class Overspeed(Rule):
         if alarmed:
             return over_mps > _ROUNDING_MPS
         # Where fixes are far apart, the next comes too late to confirm this one.
-        lone = (vehicle.interval_s or 0.0) > rules.separation.slowest_feed_s
+        apart = (vehicle.interval_s or 0.0) > rules.separation.slowest_feed_s
+        lone = apart and vehicle.fix.speed_mps is not None
         return over and (lone or lasted_s >= rules.overspeed.delay_s)
 
     def _over_on_rivals(self, vehicle: Vehicle, speed_mps: float) -> bool:

@@ -62,9 +62,8 @@ class Silence(Rule):
         board, now_s, staleness = railway.board, railway.now_s, railway.rules.staleness
         feed, key = railway.feeds[name], _feed_key(name)
         usual_s = feed.interval_s or _UNKNOWN_INTERVAL_S
-        flowing = now_s - feed.newest_s <= max(
-            staleness.stale_s, staleness.stale_intervals * usual_s
-        )
+        silent_s, late_s = now_s - feed.newest_s, staleness.stale_intervals * usual_s
+        flowing = silent_s <= max(staleness.stale_s, late_s)
         if board.active(key):
             if flowing:
                 feed.resumed_s = now_s
@@ -72,19 +71,25 @@ class Silence(Rule):
             return
 
         unreported = [v for v in quiet if not board.active(AlarmKey(NO_POSITION.name, v.id))]
-        lost = [
-            vehicle
-            for vehicle in unreported
-            if now_s - max(vehicle.fix.time_s, feed.resumed_s)
-            > max(staleness.lost_s, staleness.lost_intervals * (vehicle.interval_s or usual_s))
-        ]
-        if lost and not flowing and len(unreported) > 1:
-            text = f"No fresh fix from {key.subject}: {len(unreported)} vehicles have gone quiet"
-            board.report(FEED, key, "silent", now_s, text)
+        if not flowing and len(unreported) > 1:
+            if min(silent_s, now_s - feed.resumed_s) > max(staleness.lost_s, late_s):
+                text = (
+                    f"No fresh fix from {key.subject}: {len(unreported)} vehicles have gone quiet"
+                )
+                board.report(FEED, key, "silent", now_s, text)
             return
-        for vehicle in lost:
-            text = f"{vehicle.id} was last seen {railway.where(vehicle)}"
-            board.report(NO_POSITION, AlarmKey(NO_POSITION.name, vehicle.id), "alarm", now_s, text)
+        for vehicle in unreported:
+            if now_s - max(vehicle.fix.time_s, feed.resumed_s) > self._lost_s(vehicle, usual_s):
+                text = f"{vehicle.id} was last seen {railway.where(vehicle)}"
+                lost = AlarmKey(NO_POSITION.name, vehicle.id)
+                board.report(NO_POSITION, lost, "alarm", now_s, text)
+
+    def _lost_s(self, vehicle: Vehicle, feed_interval_s: float) -> float:
+        """On a slow feed, intervals vary widely, and the feed's long ones are the better guide."""
+        rules, interval_s = self.railway.rules, vehicle.interval_s
+        if interval_s is None or interval_s > rules.separation.slowest_feed_s / 2:
+            interval_s = max(interval_s or 0.0, feed_interval_s)
+        return max(rules.staleness.lost_s, rules.staleness.lost_intervals * interval_s)
 
     def _feed_changed(self, change: FeedChange) -> None:
         railway, key = self.railway, _feed_key(change.feed)

@@ -37,7 +37,7 @@ def rounded_reach_m(needed_m: float) -> int:
     return 1 << int(needed_m if needed_m < _MAX_REACH_M else _MAX_REACH_M).bit_length()
 
 
-class Ways:
+class Surroundings:
     def __init__(self, network: Network) -> None:
         self._network = network
         self.around = lru_cache(maxsize=4000)(self._around)
