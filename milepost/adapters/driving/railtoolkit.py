@@ -24,10 +24,10 @@ _WAGON_ROTATING_FACTOR = 1.06
 
 # The terms of the resistance formulas, as A, B and C for a speed in m/s.
 _HUNDRED_MPS, _WIND_MPS = 100 * KMH, 15 * KMH
-_CONSTANT = np.array([1.0, 0.0, 0.0])
-_LINEAR = np.array([0.0, 1.0, 0.0]) / _HUNDRED_MPS
-_STILL_AIR = np.array([0.0, 0.0, 1.0]) / _HUNDRED_MPS**2
-_HEAD_WIND = np.array([_WIND_MPS**2, 2 * _WIND_MPS, 1.0]) / _HUNDRED_MPS**2
+_CONSTANT: Floats = np.array([1.0, 0.0, 0.0])
+_LINEAR: Floats = np.array([0.0, 1.0, 0.0]) / _HUNDRED_MPS
+_STILL_AIR: Floats = np.array([0.0, 0.0, 1.0]) / _HUNDRED_MPS**2
+_HEAD_WIND: Floats = np.array([_WIND_MPS**2, 2 * _WIND_MPS, 1.0]) / _HUNDRED_MPS**2
 
 _Amount = Annotated[float, Meta(ge=0, le=100_000)]
 

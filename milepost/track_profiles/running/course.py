@@ -68,4 +68,5 @@ def _step_means(changes: tuple[Change, ...], along_m: Floats) -> Floats:
     at_m, values = np.array(changes).T
     edges_m = np.append(at_m, max(at_m[-1], along_m[-1]))
     sums = np.concatenate([[0.0], np.cumsum(values * np.diff(edges_m))])
-    return np.diff(np.interp(along_m, edges_m, sums)) / np.diff(along_m)
+    means: Floats = np.diff(np.interp(along_m, edges_m, sums)) / np.diff(along_m)
+    return means

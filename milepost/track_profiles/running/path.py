@@ -45,8 +45,8 @@ class RunningPath:
         if len(self.stops) < 2:
             raise ValueError("a path needs a start and an end")
         for changes in (self.stops, self.limits_mps, *self.slopes):
-            for change in changes:
-                require_within("a position", change.at_m, -MAX_CHAINAGE_M, MAX_CHAINAGE_M, "m")
+            for at_m, _ in changes:
+                require_within("a position", at_m, -MAX_CHAINAGE_M, MAX_CHAINAGE_M, "m")
             for (before_m, _), (after_m, _) in pairwise(changes):
                 if after_m < before_m:
                     raise ValueError(f"positions must rise, but {after_m:g} follows {before_m:g}")

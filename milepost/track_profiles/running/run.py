@@ -14,6 +14,7 @@ from milepost.track_profiles.running.train import Train
 from milepost.units import KMH, kilometre_post
 
 _J_PER_KWH = 3.6e6
+_CLOSED_BELOW_MPS = 0.01
 _REACHED_WITHIN_MPS = 0.5 * KMH
 
 
@@ -95,8 +96,8 @@ def run(
 ) -> Run:
     """`effort` is the share of traction and brake force that may be used."""
     for from_m, _, limit_mps in path.stretches():
-        if limit_mps == 0:
-            raise Impassable("the track is closed", from_m, "its limit is 0", path.name)
+        if limit_mps < _CLOSED_BELOW_MPS:
+            raise Impassable("the track is closed", from_m, "its limit is 0 km/h", path.name)
     course = Course.of(path)
     passes = _Passes(train, path, course, effort)
     passes.brake(coast_above_mps)
@@ -162,4 +163,4 @@ def _used_kwh(train: Train, course: Course, speed_mps: Floats) -> Floats:
         + train.slope_n(1.0) * course.gradient_permille
     )
     work_j = np.maximum(force_n, 0.0) * np.diff(course.along_m)
-    return np.concatenate([[0.0], np.cumsum(work_j)]) / _J_PER_KWH
+    return np.concatenate([[0.0], np.cumsum(work_j / _J_PER_KWH)])
