@@ -47,6 +47,8 @@ class Problem(NamedTuple):
     what: str
     direction: int | None = None
     where: str = ""
+    stretch: Stretch | None = None
+    """The one at fault, if there is one."""
 
     @property
     def text(self) -> str:
@@ -117,9 +119,8 @@ class Checker:
 
 
 def _about(stretch: Stretch, kind: Kind, what: str, *, blocks: bool = False) -> Problem:
-    return Problem(
-        kind, blocks, stretch.track, stretch.from_m, stretch.to_m, what, stretch.direction
-    )
+    place = stretch.track, stretch.from_m, stretch.to_m
+    return Problem(kind, blocks, *place, what, stretch.direction, stretch=stretch)
 
 
 def _unknown(stretches: Sequence[Stretch]) -> Problem:

@@ -1,0 +1,153 @@
+"""The ways along which limits are shown: routes, and corridors over all the other track."""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from itertools import accumulate
+from typing import NamedTuple
+
+from milepost.track_profiles.line import PLATFORM, Line, Lineside
+from milepost.track_profiles.track import FORWARD, Leg, Place
+from milepost.track_profiles.ways import Ways
+from milepost.units import distance_text
+
+_MAX_CORRIDOR_M = 500_000.0
+
+
+class Span(NamedTuple):
+    """Offsets on one track, and the direction in which a course runs over them."""
+
+    track: str
+    from_m: float
+    to_m: float
+    direction: int
+
+
+class Stop(NamedTuple):
+    name: str
+    start_m: float
+    end_m: float
+
+
+class Course:
+    """Connected legs. Distances count from where the first is entered."""
+
+    def __init__(
+        self, line: Line, legs: Sequence[Leg], platforms: dict[str, list[Lineside]], route: str = ""
+    ) -> None:
+        self.line, self.legs, self.route, self._platforms = line, tuple(legs), route, platforms
+        self.tracks = [line.network.tracks[leg.track] for leg in legs]
+        self.entries_m = list(accumulate((track.length_m for track in self.tracks), initial=0.0))
+        self.length_m = self.entries_m[-1]
+
+    @cached_property
+    def title(self) -> str:
+        ends = [self.stops[0].name, self.stops[-1].name] if self.stops else []
+        way = " → ".join(dict.fromkeys(ends))
+        if self.route:
+            return f"Route {self.route} · {way or distance_text(self.length_m)}"
+        longest = max(self.tracks, key=lambda track: track.length_m)
+        parts = (way, longest.name, f"track {longest.id}", distance_text(self.length_m))
+        return " · ".join(filter(None, parts))
+
+    @cached_property
+    def stops(self) -> list[Stop]:
+        found = sorted(
+            (*self._along_m(index, platform.from_m, platform.to_m), platform.name)
+            for index, leg in enumerate(self.legs)
+            for platform in self._platforms.get(leg.track, ())
+        )
+        stops: list[Stop] = []
+        for start_m, end_m, name in found:
+            if not stops or stops[-1].name != name:
+                stops.append(Stop(name, start_m, end_m))
+        return stops
+
+    def reversed(self) -> "Course":
+        return Course(self.line, [leg.reversed for leg in self.legs[::-1]], self._platforms)
+
+    def spans(self, start_m: float, end_m: float) -> Iterator[Span]:
+        if start_m >= end_m:
+            return
+        for index in range(self._index(start_m), self._index(end_m) + 1):
+            track, direction = self.tracks[index], self.legs[index].direction
+            runs_m = (m - self.entries_m[index] for m in (start_m, end_m))
+            offsets_m = (track.run_m(min(max(m, 0.0), track.length_m), direction) for m in runs_m)
+            from_m, to_m = sorted(round(m, 3) for m in offsets_m)
+            if from_m < to_m:
+                yield Span(track.id, from_m, to_m, direction)
+
+    def place(self, at_m: float) -> Place:
+        index = self._index(at_m)
+        track, direction = self.legs[index]
+        run_m = at_m - self.entries_m[index]
+        return Place(track, self.tracks[index].run_m(run_m, direction), direction)
+
+    def locate(
+        self, track: str, from_m: float, to_m: float, direction: int | None = None
+    ) -> tuple[float, float] | None:
+        """Where the course first passes over some offsets, if it does so in that direction."""
+        for index in self._indices.get(track, ()):
+            if direction in (None, self.legs[index].direction):
+                return self._along_m(index, from_m, to_m)
+        return None
+
+    def where(self, start_m: float, end_m: float) -> str:
+        """By the stops on this course; empty if it has none."""
+        stops, middle_m = self.stops, (start_m + end_m) / 2
+        index = bisect_right(stops, middle_m, key=lambda stop: stop.start_m)
+        if not stops:
+            return ""
+        if index == 0:
+            return f"Before {stops[0].name}"
+        last = stops[index - 1]
+        if middle_m <= last.end_m:
+            return last.name
+        return f"{last.name} → {stops[index].name}" if index < len(stops) else f"After {last.name}"
+
+    @cached_property
+    def _indices(self) -> dict[str, list[int]]:
+        indices = defaultdict(list)
+        for index, leg in enumerate(self.legs):
+            indices[leg.track].append(index)
+        return indices
+
+    def _index(self, at_m: float) -> int:
+        return bisect_right(self.entries_m, at_m, 1, len(self.legs)) - 1
+
+    def _along_m(self, index: int, from_m: float, to_m: float) -> tuple[float, float]:
+        track, direction = self.tracks[index], self.legs[index].direction
+        runs_m = sorted(track.run_m(min(m, track.length_m), direction) for m in (from_m, to_m))
+        return self.entries_m[index] + runs_m[0], self.entries_m[index] + runs_m[1]
+
+
+def courses(line: Line) -> list[Course]:
+    """Every track is on one at least. Routes come first, then corridors with the most stops."""
+    platforms = defaultdict(list)
+    for platform in line.of_kind(PLATFORM):
+        if platform.name:
+            platforms[platform.track].append(platform)
+    routes = [Course(line, route.legs, platforms, route.id) for route in line.routes]
+    corridors = [Course(line, legs, platforms) for legs in _corridors(line)]
+    return routes + sorted(corridors, key=lambda course: (-len(course.stops), -course.length_m))
+
+
+def _corridors(line: Line) -> Iterator[list[Leg]]:
+    ways, taken = Ways(line), {leg.track for route in line.routes for leg in route.legs}
+
+    def straight_on(leg: Leg) -> Iterator[Leg]:
+        onward = ways.ahead(Place(leg.track, 0.0, leg.direction), _MAX_CORRIDOR_M)
+        next(onward)
+        for _, following in onward:
+            if following.track in taken:
+                return
+            taken.add(following.track)
+            yield following
+
+    for track in sorted(line.network.tracks.values(), key=lambda track: -track.length_m):
+        if track.id not in taken:
+            taken.add(track.id)
+            leg = Leg(track.id, track.running_direction or FORWARD)
+            behind = [before.reversed for before in straight_on(leg.reversed)]
+            yield [*behind[::-1], leg, *straight_on(leg)]

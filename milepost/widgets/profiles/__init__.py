@@ -1,0 +1,1 @@
+"""The Profiles workspace: editing limits, and seeing what the edits do."""

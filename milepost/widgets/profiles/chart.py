@@ -1,0 +1,194 @@
+"""Limits as steps over distance, to be dragged."""
+
+import math
+
+from PySide6.QtCore import QPointF, QRectF, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
+from PySide6.QtWidgets import QWidget
+
+from milepost.app.profiles.sections import Section
+from milepost.app.profiles.wording import limit_text
+from milepost.units import KMH
+from milepost.widgets.profiles.commands import Command, limit_set
+from milepost.widgets.profiles.drawing import Backdrop, Drawing, in_sight
+from milepost.widgets.profiles.editor import Editor
+from milepost.widgets.profiles.grips import STEP_KMH, Grip, grip_at, snapped_m
+from milepost.widgets.profiles.scale import Scale
+
+HINT = (
+    "Drag a limit or its ends · Shift-drag marks a range · the wheel zooms · right-click for more"
+)
+_Key, _Cursor = Qt.Key, Qt.CursorShape
+_SHIFT = Qt.KeyboardModifier.ShiftModifier
+_NARROWEST_M = 40.0
+_DRAG_PX = 3
+
+
+class LimitChart(QWidget):
+    hinted = Signal(str)
+    typed = Signal(str)
+    """The user began to type a limit for the selected section."""
+
+    def __init__(self, editor: Editor) -> None:
+        super().__init__()
+        self.editor, self.backdrop = editor, Backdrop()
+        self._sight_m = 0.0, editor.course.length_m
+        self._top_mps = 0.0
+        self._hovered: Grip | None = None
+        self._pressed: tuple[QPointF, Scale, Grip | None] | None = None
+        self._dragging = self._marking = False
+        self._command: Command | None = None
+        self.setMouseTracking(True)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setMinimumHeight(150)
+        editor.redrawn.connect(self.refresh)
+        editor.selection_changed.connect(self.update)
+        editor.course_changed.connect(self.fit)
+        editor.sight_wanted.connect(self.zoom_to)
+        self.refresh()
+
+    @property
+    def scale(self) -> Scale:
+        area = QRectF(self.rect()).adjusted(38, 34, -8, -22)
+        return Scale(area, *self._sight_m, self._top_mps)
+
+    def refresh(self) -> None:
+        """The scale holds still during a drag, or the limit would run from the pointer."""
+        if not self._pressed:
+            editor, recorded = self.editor, self.backdrop.recorded
+            shown = (*editor.sections.restrictions, *editor.sections.lasting)
+            speeds_mps = [s.limit_mps or 0.0 for s in (*shown, *editor.active_sections.lasting)]
+            fastest_mps = max(40 * KMH, *speeds_mps, recorded[1].max(initial=0) if recorded else 0)
+            self._top_mps = 10 * KMH * math.ceil(1.2 * fastest_mps / KMH / 10)
+            self._hovered = None
+        self.update()
+
+    def fit(self) -> None:
+        self._look(0.0, self.editor.course.length_m)
+
+    def zoom_to(self, start_m: float, end_m: float) -> None:
+        margin_m = max(300.0, end_m - start_m)
+        self._look(start_m - margin_m, end_m - start_m + 2 * margin_m)
+
+    def reveal(self, section: Section) -> None:
+        start_m, end_m = self._sight_m
+        if not start_m <= section.middle_m <= end_m:
+            self._look(section.middle_m - (end_m - start_m) / 2, end_m - start_m)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            hovered = self._hovered.section if self._hovered and not self._dragging else None
+            Drawing(painter, self.scale, self.editor).draw(self.backdrop, hovered)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        scale, turn = self.scale, event.angleDelta()
+        width_m, pivot_m = scale.end_m - scale.start_m, scale.at_m(event.position().x())
+        share = max(0.998 ** turn.y(), min(1.0, _NARROWEST_M / width_m))
+        start_m = pivot_m - (pivot_m - scale.start_m) * share - turn.x() * scale.m_per_px
+        self._look(start_m, width_m * share)
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        editor, scale, point = self.editor, self.scale, event.position()
+        grip = grip_at(editor, scale, point)
+        at_m = snapped_m(editor, scale, point.x())
+        if event.button() is Qt.MouseButton.LeftButton:
+            self._pressed = point, scale, grip
+            self._marking = not grip and bool(event.modifiers() & _SHIFT)
+        elif editor.marked_m and editor.marked_m[0] <= at_m <= editor.marked_m[1]:
+            return
+        editor.select(grip.section if grip else self._under(point), (at_m, at_m))
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        point = event.position()
+        if not self._pressed:
+            self._hover(point)
+            return
+        origin, scale, grip = self._pressed
+        self._dragging |= (point - origin).manhattanLength() > _DRAG_PX
+        if not self._dragging:
+            return
+        if grip:
+            command = grip.dragged(self.editor, scale, point, bool(event.modifiers() & _SHIFT))
+            if not self._command or command.result != self._command.result:
+                self._command, self.editor.marked_m = command, None
+                self.editor.preview(command.edit, command.result)
+                self.hinted.emit(f"Let go to {command.name} · Shift for fine steps · Esc cancels")
+        elif self._marking:
+            start_m, end_m = sorted(snapped_m(self.editor, scale, p.x()) for p in (origin, point))
+            self.editor.select(None, (start_m, end_m))
+            self.hinted.emit(f"{start_m:,.0f} to {end_m:,.0f} m: now add a limit or a restriction")
+        else:
+            moved_m = (point.x() - origin.x()) * scale.m_per_px
+            self._look(scale.start_m - moved_m, scale.end_m - scale.start_m)
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        self._end_drag(keep=True)
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
+        if self.editor.selected:
+            self.zoom_to(*self.editor.selected[:2])
+
+    def leaveEvent(self, event: object) -> None:
+        self._hovered = None
+        self.hinted.emit(HINT)
+        self.update()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        editor, section, key = self.editor, self.editor.selected, event.key()
+        if key == _Key.Key_Escape:
+            self._end_drag(keep=False) if self._pressed else editor.select(None)
+        elif self._pressed:
+            return
+        elif key in (_Key.Key_Left, _Key.Key_Right):
+            step = 1 if key == _Key.Key_Right else -1
+            start = self._under(self.scale.area.topLeft())
+            if following := editor.neighbour(section, step) if section else start:
+                editor.select(following)
+                self.reveal(following)
+        elif key in (_Key.Key_Up, _Key.Key_Down) and section and section.terms:
+            step = (1 if event.modifiers() & _SHIFT else STEP_KMH) * (
+                1 if key == _Key.Key_Up else -1
+            )
+            speed_kmh = max(0, round(section.terms.limit_mps / KMH) + step)
+            editor.apply(*limit_set(section, speed_kmh * KMH))
+        elif section and event.text().isdecimal():
+            self.typed.emit(event.text())
+        else:
+            super().keyPressEvent(event)
+
+    def _end_drag(self, keep: bool) -> None:
+        command, grip = self._command, self._pressed and self._pressed[2]
+        self._pressed, self._command, self._dragging = None, None, False
+        if command and grip:
+            if keep and command.result != grip.section:
+                self.editor.apply(*command)
+            else:
+                self.editor.preview(None, grip.section)
+            self.hinted.emit(HINT)
+
+    def _under(self, point: QPointF) -> Section | None:
+        at_m = self.scale.at_m(point.x())
+        return next(iter(in_sight(self.editor.sections.lasting, at_m, at_m + 1e-6)), None)
+
+    def _hover(self, point: QPointF) -> None:
+        grip = grip_at(self.editor, self.scale, point)
+        if grip == self._hovered:
+            return
+        self._hovered = grip
+        self.update()
+        if not grip or not (terms := grip.section.terms):
+            self.unsetCursor()
+            self.hinted.emit(HINT)
+            return
+        self.setCursor(_Cursor.SizeVerCursor if grip.part == "level" else _Cursor.SizeHorCursor)
+        start_m, end_m, _ = grip.section
+        span = f"{start_m:,.0f} to {end_m:,.0f} m"
+        parts = limit_text(terms.limit_mps), terms.reason, self.editor.course.where(start_m, end_m)
+        self.hinted.emit(" · ".join(filter(None, (*parts, span))))
+
+    def _look(self, start_m: float, width_m: float) -> None:
+        length_m = self.editor.course.length_m
+        width_m = min(width_m, length_m)
+        start_m = min(max(start_m, 0.0), length_m - width_m)
+        self._sight_m = start_m, start_m + width_m
+        self.update()

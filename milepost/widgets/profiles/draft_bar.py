@@ -1,0 +1,110 @@
+"""Above the panels: the course in sight, the state of the draft, and what can be done with it."""
+
+from PySide6.QtGui import QKeySequence
+from PySide6.QtWidgets import QHBoxLayout, QPushButton, QWidget
+
+from milepost.adapters.profiles.table import read_profile, write_profile
+from milepost.adapters.tables.options import TableOptions
+from milepost.app.progress import Progress
+from milepost.track_profiles.profile import SpeedProfile
+from milepost.widgets import clock
+from milepost.widgets.actions import Action
+from milepost.widgets.panel import ElidedLabel, button, plain_tip
+from milepost.widgets.path_field import ask_to_open, ask_to_save
+from milepost.widgets.profiles.course_choice import CourseChoice
+from milepost.widgets.profiles.editor import Editor
+from milepost.widgets.profiles.review import version_name
+from milepost.widgets.room import Room
+from milepost.widgets.work import start_work
+
+
+class DraftBar(QWidget):
+    def __init__(self, room: Room, editor: Editor, release: Action) -> None:
+        super().__init__()
+        self._room, self._editor, self._release = room, editor, release
+        self.course, self.status = CourseChoice(editor), ElidedLabel()
+        self.turn = Action("Other way", self, editor.turn_round, tip="Show the other direction")
+        self.undo = Action("Undo", self, editor.undo, "Ctrl+Z")
+        self.redo = Action("Redo", self, editor.redo, "Ctrl+Shift+Z")
+        self.redo.setShortcuts([self.redo.shortcut(), QKeySequence("Ctrl+Y")])
+        self.load = Action("Import…", self, self._import, tip="Replace the draft with a table")
+        self.save = Action("Export…", self, self._export, tip="Save the draft as CSV or xlsx")
+        self.discard = Action("Discard", self, editor.discard, tip="Back to the limits in force")
+        self.carry = QPushButton("Carry my changes onto it")
+        self.carry.setToolTip("Where both changed a limit, the lower holds")
+        self.carry.clicked.connect(editor.carry_over)
+        self.release_button = QPushButton(release.text())
+        self.release_button.clicked.connect(release.trigger)
+        row = QHBoxLayout(self)
+        row.setContentsMargins(0, 3, 0, 3)
+        row.setSpacing(4)
+        row.addWidget(self.course)
+        row.addWidget(button(self.turn))
+        row.addSpacing(12)
+        row.addWidget(self.status, 1)
+        row.addWidget(self.carry)
+        for action in (self.undo, self.redo, self.load, self.save, self.discard):
+            row.addWidget(button(action))
+        row.addWidget(self.release_button)
+
+    def show_state(self, blocking: int, save_fault: str) -> None:
+        editor, draft = self._editor, self._editor.draft
+        for action, name in ((self.undo, draft.undoes), (self.redo, draft.redoes)):
+            action.forbid("" if name else f"There is nothing to {action.text().lower()}")
+            if name:
+                keys = action.shortcut().toString()
+                action.setToolTip(plain_tip(f"{action.text()}: {name} ({keys})"))
+        self.discard.forbid("" if draft.edited or editor.overtaken else "The draft has no edits")
+        self.carry.setVisible(editor.overtaken)
+        self._release.forbid(self._hindrance(blocking))
+        self.release_button.setEnabled(self._release.isEnabled())
+        self.release_button.setToolTip(self._release.toolTip())
+
+        base, active = (version_name(p.version) for p in (draft.base, editor.active))
+        if save_fault:
+            text = f"■ The draft is not being saved, so export it: {save_fault}"
+        elif editor.overtaken:
+            text = f"▲ {active} came into force after this draft was begun."
+        elif not draft.edited:
+            text = f"{active}, as in force"
+        else:
+            text = f"Draft on {base.lower()} · saved, not released"
+        self.status.setText(text)
+        self.status.setProperty("role", "fault" if save_fault or editor.overtaken else "muted")
+        self.status.style().polish(self.status)
+
+    def _hindrance(self, blocking: int) -> str:
+        editor = self._editor
+        if editor.model is not self._room.live:
+            return "A recording cannot be released to. Watch the line live, or export the draft."
+        if editor.overtaken:
+            return "Another version is in force now: carry your changes onto it first"
+        if blocking:
+            return "Mend what blocks a release first: see Checks"
+        return "" if editor.draft.edited or not editor.active.version else "Change a limit first"
+
+    def _import(self) -> None:
+        if not (paths := ask_to_open(self, "Import a speed profile", "Tables (*.csv *.xlsx)")):
+            return
+        notices: list[str] = []
+        options = TableOptions(tz=str(zone) if (zone := clock.zone()) else None)
+
+        def read(_: Progress) -> SpeedProfile:
+            return read_profile(paths[0], None, options, notices.append)
+
+        def take(profile: SpeedProfile) -> None:
+            self._editor.replace(f"import {paths[0].name}", profile.stretches)
+            for notice in notices:
+                self._room.noticed.emit(notice)
+
+        start_work(self, "Importing the profile", read, take)
+
+    def _export(self) -> None:
+        profile, kinds = self._editor.profile, "CSV (*.csv);;Workbook (*.xlsx)"
+        if path := ask_to_save(self, "Export the draft", "profile.csv", kinds):
+            start_work(
+                self,
+                "Exporting the draft",
+                lambda _: write_profile(path, profile),
+                lambda _: self._room.noticed.emit(f"The draft was saved as {path}."),
+            )

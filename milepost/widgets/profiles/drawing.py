@@ -1,0 +1,230 @@
+"""The picture of limits over distance, from the ground up."""
+
+import math
+from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QBrush, QColor, QImage, QPainter, QPen
+
+from milepost.app.profiles.layers import paired, same_limit
+from milepost.app.profiles.recorded import Floats
+from milepost.app.profiles.sections import Section
+from milepost.app.profiles.wording import limit_text
+from milepost.track_profiles.limits import Step
+from milepost.units import KMH
+from milepost.widgets import theme
+from milepost.widgets.labels import LabelSpace
+from milepost.widgets.profiles.editor import Editor
+from milepost.widgets.profiles.scale import Scale, round_step
+
+Curve = tuple[Floats, Floats]
+_CENTRE = Qt.AlignmentFlag.AlignCenter
+# With more sections in sight than this, none is wide enough for a label or a thick line.
+_CROWD = 400
+_LINE_PX = 15
+
+
+@dataclass
+class Backdrop:
+    """What is drawn behind the limits. Curves are distances and speeds."""
+
+    recorded: Curve | None = None
+    run: Curve | None = None
+    unreached_m: Sequence[tuple[float, float]] = ()
+    gradients: Sequence[tuple[float, float, float]] = ()
+    """Start, end and rise in per mille."""
+
+
+def tinted(colour: str, alpha: int) -> QColor:
+    result = QColor(colour)
+    result.setAlpha(alpha)
+    return result
+
+
+def in_sight(sections: Sequence[Section], start_m: float, end_m: float) -> Sequence[Section]:
+    first = bisect_right(sections, start_m, key=lambda section: section.end_m)
+    return sections[first : bisect_left(sections, end_m, key=lambda section: section.start_m)]
+
+
+class Drawing:
+    def __init__(self, painter: QPainter, scale: Scale, editor: Editor) -> None:
+        self._painter, self._scale, self._editor = painter, scale, editor
+        self._area, self._colours, self._space = scale.area, theme.current(), LabelSpace()
+        self._lasting = in_sight(editor.sections.lasting, scale.start_m, scale.end_m)
+        self._crowded = len(self._lasting) > _CROWD
+
+    def draw(self, backdrop: Backdrop, hovered: Section | None) -> None:
+        painter = self._painter
+        painter.setFont(theme.font(11))
+        self._axes()
+        self._stops()
+        self._gradients(backdrop.gradients)
+        painter.setClipRect(self._area.adjusted(0, -2, 0, 2))
+        self._selection()
+        self._gaps()
+        if backdrop.recorded:
+            self._recorded(backdrop.recorded)
+        if backdrop.run:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing, not self._crowded)
+            painter.strokePath(
+                self._scale.path(*backdrop.run), QPen(QColor(self._colours.muted), 1)
+            )
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+        self._limits()
+        self._handles(hovered)
+        self._restrictions()
+        self._figures(backdrop.unreached_m)
+
+    def _label(self, text: str, x_px: float, top_px: float, colour: str) -> bool:
+        """Centred, but kept within the chart. False if the room is taken."""
+        width_px = self._painter.fontMetrics().horizontalAdvance(text) + 8
+        left_px = min(max(x_px - width_px / 2, self._area.left()), self._area.right() - width_px)
+        box = QRectF(left_px, top_px, width_px, _LINE_PX - 1)
+        if free := self._space.claim(box):
+            self._painter.setPen(QColor(colour))
+            self._painter.drawText(box, _CENTRE, text)
+        return free
+
+    def _axes(self) -> None:
+        painter, scale, area = self._painter, self._scale, self._area
+        top_kmh = round(scale.top_mps / KMH)
+        for speed_kmh in range(0, top_kmh + 1, int(round_step(top_kmh * 24 / area.height()))):
+            y_px = scale.y_px(speed_kmh * KMH)
+            painter.setPen(QColor(self._colours.raised))
+            painter.drawLine(QLineF(area.left(), y_px, area.right(), y_px))
+            painter.setPen(QColor(self._colours.muted))
+            painter.drawText(QRectF(0, y_px - 8, area.left() - 4, 16), _CENTRE, str(speed_kmh))
+        painter.drawText(QRectF(0, area.top() - 26, area.left() - 4, 16), _CENTRE, "km/h")
+        step_m = int(round_step(90 * scale.m_per_px))
+        for at_m in range(math.ceil(scale.start_m / step_m) * step_m, int(scale.end_m) + 1, step_m):
+            x_px = scale.x_px(at_m)
+            painter.drawLine(QLineF(x_px, area.bottom(), x_px, area.bottom() + 3))
+            self._label(f"{at_m:,} m", x_px, area.bottom() + 4, self._colours.muted)
+
+    def _stops(self) -> None:
+        scale = self._scale
+        for name, start_m, end_m in self._editor.course.stops:
+            if scale.start_m <= end_m and start_m <= scale.end_m:
+                column = scale.column(start_m, end_m) & self._area
+                self._painter.fillRect(column, tinted(self._colours.platform, 70))
+                for row in (1, 2):
+                    top_px = self._area.top() - row * _LINE_PX - 2
+                    if self._label(name, column.center().x(), top_px, self._colours.muted):
+                        break
+
+    def _gradients(self, gradients: Sequence[tuple[float, float, float]]) -> None:
+        for start_m, end_m, rise in gradients:
+            column = self._scale.column(start_m, end_m) & self._area
+            if rise and not column.isEmpty():
+                band = QRectF(column.left(), column.bottom() - _LINE_PX, column.width(), _LINE_PX)
+                self._painter.fillRect(band.adjusted(0, 0, -1, 0), QColor(self._colours.raised))
+                if band.width() > 52:
+                    text = f"{'↗' if rise > 0 else '↘'} {abs(rise):.3g} ‰"
+                    self._label(text, band.center().x(), band.top(), self._colours.muted)
+
+    def _selection(self) -> None:
+        editor, blue = self._editor, self._colours.blue
+        if editor.selected:
+            self._painter.fillRect(self._scale.column(*editor.selected[:2]), tinted(blue, 28))
+        if editor.marked_m:
+            column = self._scale.column(*editor.marked_m)
+            self._painter.fillRect(column, tinted(blue, 28))
+            self._painter.setPen(QPen(QColor(blue), 1, Qt.PenStyle.DashLine))
+            for x_px in {column.left(), column.right() - 1}:
+                self._painter.drawLine(QLineF(x_px, column.top(), x_px, column.bottom()))
+
+    def _gaps(self) -> None:
+        hatch = QBrush(QColor(self._colours.raised), Qt.BrushStyle.BDiagPattern)
+        for gap in (section for section in self._lasting if not section.terms):
+            column = self._scale.column(*gap[:2]) & self._area
+            self._painter.fillRect(column, hatch)
+            if column.width() > 56:
+                text = "No limit: select it and type one" if column.width() > 260 else "No limit"
+                self._label(text, column.center().x(), column.top() + 6, self._colours.muted)
+
+    def _recorded(self, recorded: Curve) -> None:
+        """As an image, which costs the same however many points there are."""
+        width_px, height_px = int(self._area.right()) // 2 + 1, int(self._area.bottom()) // 2 + 1
+        columns, rows = ((px // 2).astype(int) for px in self._scale.points_px(*recorded))
+        inside = (columns >= 0) & (columns < width_px) & (rows >= 0) & (rows < height_px)
+        pixels = np.zeros((height_px, width_px), np.uint32)
+        pixels[rows[inside], columns[inside]] = tinted(self._colours.track, 190).rgba()
+        image = QImage(pixels.data, width_px, height_px, QImage.Format.Format_ARGB32)
+        self._painter.drawImage(QRectF(0, 0, 2 * width_px, 2 * height_px), image)
+
+    def _limits(self) -> None:
+        scale, painter, colours = self._scale, self._painter, self._colours
+        at_m = np.array([m for section in self._lasting for m in section[:2]])
+        speeds_mps = np.array([section.limit_mps for section in self._lasting], float).repeat(2)
+        pen = QPen(QColor(colours.vehicle), 1 if self._crowded else 2)
+        painter.strokePath(scale.path(at_m, speeds_mps), pen)
+
+        active = in_sight(self._editor.active_sections.lasting, scale.start_m, scale.end_m)
+        was, now = ([Step(*s[:2], s.limit_mps) for s in each] for each in (active, self._lasting))
+        for start_m, end_m, old_mps, new_mps in paired(was, now):
+            if not same_limit(old_mps, new_mps):
+                raised = old_mps is not None and (new_mps is None or new_mps > old_mps)
+                colour = colours.amber if raised else colours.blue
+                box = scale.column(start_m, end_m)
+                box.setTop(scale.y_px(scale.top_mps if new_mps is None else new_mps))
+                box.setBottom(scale.y_px(old_mps or 0.0))
+                painter.fillRect(box.normalized(), tinted(colour, 45))
+                painter.setPen(QPen(QColor(colour), 1, Qt.PenStyle.DashLine))
+                painter.drawLine(box.bottomLeft(), box.bottomRight())
+
+    def _handles(self, hovered: Section | None) -> None:
+        for section in (hovered, self._editor.selected):
+            if section and section.terms:
+                line = self._level(section)
+                self._painter.setPen(QPen(QColor(self._colours.blue), 3))
+                self._painter.drawLine(line)
+                if section is self._editor.selected:
+                    for end in (line.p1(), line.p2()):
+                        grip = QRectF(end - QPointF(3, 4), end + QPointF(3, 4))
+                        self._painter.fillRect(grip, QColor(self._colours.blue))
+                    x_px = (self._scale.column(*section[:2]) & self._area).center().x()
+                    if not section.temporary and line.length() and x_px:
+                        text = limit_text(section.limit_mps)
+                        self._label(text, x_px, line.y1() - _LINE_PX - 3, self._colours.blue)
+
+    def _restrictions(self) -> None:
+        blue, now_s = self._colours.blue, self._editor.now_s
+        dispatched = self._editor.dispatched
+        for section in (*self._editor.sections.restrictions, *dispatched):
+            column, terms = self._scale.column(*section[:2]) & self._area, section.terms
+            if terms and not column.isEmpty():
+                begun = (terms.valid_from_s or now_s) <= now_s
+                ended = terms.valid_to_s is not None and terms.valid_to_s <= now_s
+                line = self._level(section)
+                column.setBottom(line.y1())
+                hatch = QBrush(tinted(blue, 70), Qt.BrushStyle.FDiagPattern)
+                self._painter.fillRect(column, hatch)
+                style = Qt.PenStyle.SolidLine if begun and not ended else Qt.PenStyle.DotLine
+                self._painter.setPen(QPen(QColor(blue), 2, style))
+                self._painter.drawLine(line)
+                state = "ended" if ended else "" if begun else "to come"
+                whose = "a dispatcher's" if section in dispatched else ""
+                parts = limit_text(terms.limit_mps), terms.reason[:40], state, whose
+                text = " · ".join(filter(None, parts))
+                for row in range(3):
+                    if self._label(text, column.center().x(), column.top() + row * _LINE_PX, blue):
+                        break
+
+    def _figures(self, unreached_m: Sequence[tuple[float, float]]) -> None:
+        least_m = 14 * self._scale.m_per_px
+        for section in self._lasting:
+            if section.terms and section.end_m - section.start_m > least_m:
+                column = self._scale.column(*section[:2]) & self._area
+                text = f"{round(section.terms.limit_mps / KMH, 1):g}"
+                index = bisect_right(unreached_m, section.middle_m, key=lambda span_m: span_m[0])
+                text += " ▽" if index and section.middle_m < unreached_m[index - 1][1] else ""
+                top_px = self._scale.y_px(section.terms.limit_mps) - _LINE_PX - 2
+                self._label(text, column.center().x(), top_px, self._colours.text)
+
+    def _level(self, section: Section) -> QLineF:
+        y_px = self._scale.y_px(section.limit_mps or 0.0)
+        start_px, end_px = map(self._scale.x_px, section[:2])
+        return QLineF(start_px, y_px, end_px, y_px)

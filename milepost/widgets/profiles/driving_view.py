@@ -1,0 +1,158 @@
+"""A controller drives the simulated train over the draft."""
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QComboBox, QDoubleSpinBox, QHBoxLayout, QVBoxLayout, QWidget
+
+from milepost.app.driving.controllers import CONTROLLERS, DEFAULT_CONTROLLER
+from milepost.app.driving.reference import planned
+from milepost.app.driving.scores import BAND
+from milepost.app.driving.trial import Conditions, Trial, drive
+from milepost.app.progress import Progress
+from milepost.widgets import theme
+from milepost.widgets.actions import Action
+from milepost.widgets.panel import ElidedLabel, label
+from milepost.widgets.profiles.editor import Editor
+from milepost.widgets.profiles.latest import Latest
+from milepost.widgets.profiles.simulation import Simulation
+from milepost.widgets.profiles.trial_plots import ErrorPlot, SpeedPlot
+from milepost.widgets.table import Cell, Column, Table
+
+_EVERY = "Compare them all"
+
+
+def _figure(value: float | None, form: str, scale: float = 1.0) -> Cell:
+    return Cell("–" if value is None else form.format(value * scale))
+
+
+def _verdict(trial: Trial) -> Cell:
+    if trial.scores.on_target:
+        return Cell(trial.controller)
+    return Cell(f"▲ {trial.controller}", theme.current().amber)
+
+
+class DrivingView(QWidget):
+    def __init__(self, editor: Editor, simulation: Simulation) -> None:
+        super().__init__()
+        self._editor, self._simulation = editor, simulation
+        self._stale = True
+        self._driving: Latest[list[Trial]] = Latest(self, self._take, self._failed)
+        self.controller = QComboBox()
+        self.controller.setToolTip("The controller that drives")
+        self.controller.addItems([*CONTROLLERS, _EVERY])
+        self.controller.setCurrentText(DEFAULT_CONTROLLER)
+        self.noise = _percent("Noise ", 0, 20, 1.5, "The speedometer's standard deviation")
+        self.mass_error = _percent("Mass ", -50, 100, 5, "How much heavier than modelled it is")
+        self.stop = Action("Stop", self, self._stop)
+        self.addAction(self.stop)
+        self.speeds, self.errors, self.status = SpeedPlot(), ErrorPlot(), ElidedLabel()
+        self.errors.plot.setXLink(self.speeds.plot)
+        columns: list[Column[Trial]] = [
+            Column("Controller", _verdict),
+            Column("Worst", lambda t: _figure(t.scores.worst_error, "{:.1f} %", 100), 62, True),
+            Column("Late", lambda t: _figure(t.scores.late_s, "{:+z.1f} s"), 64, True),
+            Column("IAE", lambda t: _figure(t.scores.iae, "{:,.0f}"), 48, True),
+            Column("ISE", lambda t: _figure(t.scores.ise, "{:,.1f}"), 56, True),
+        ]
+        self.trials = Table(columns, key=lambda trial: trial.controller)
+        self.trials.setFixedWidth(390)
+        self.trials.chosen.connect(self._plot)
+        self._lay_out()
+
+        self.controller.currentIndexChanged.connect(self._outdate)
+        for signal in (self.noise.valueChanged, self.mass_error.valueChanged):
+            signal.connect(self._outdate)
+        for signal in (editor.edited, editor.course_changed, simulation.train_changed):
+            signal.connect(self._outdate)
+        self._beat = QTimer(self, interval=200)
+        self._beat.timeout.connect(self._look)
+        self._beat.start()
+
+    @property
+    def busy(self) -> bool:
+        return self._driving.busy or (self._stale and not self.visibleRegion().isEmpty())
+
+    def _lay_out(self) -> None:
+        plots = QVBoxLayout()
+        plots.addWidget(self.speeds, 3)
+        plots.addWidget(self.errors, 2)
+        footer = QHBoxLayout()
+        footer.addWidget(self.status, 1)
+        footer.addWidget(label("Distance in m · the wheel zooms", "muted"))
+        plots.addLayout(footer)
+        plots.setSpacing(0)
+        row = QHBoxLayout(self)
+        row.setContentsMargins(6, 0, 0, 0)
+        row.addLayout(plots, 1)
+        row.addWidget(self.trials)
+
+    def _outdate(self) -> None:
+        self._stale = True
+        self._driving.cancel()
+        self._take([])
+
+    def _look(self) -> None:
+        """A trial is long work, and is done only while it can be seen."""
+        if self._stale and not self.visibleRegion().isEmpty():
+            self._stale = False
+            self._drive()
+        if self._driving.busy:
+            self.status.setText(f"Driving… {self._driving.share:.0%}")
+        self.stop.forbid("" if self._driving.busy else "No trial is running")
+
+    def _drive(self) -> None:
+        editor, forecaster = self._editor, self._simulation.forecaster
+        asked, chosen = (
+            (editor.course, editor.stretches, editor.now_s),
+            self.controller.currentText(),
+        )
+        names = list(CONTROLLERS)[::-1] if chosen == _EVERY else [chosen]
+        noise, mass_error = self.noise.value() / 100, self.mass_error.value()
+        conditions = Conditions(noise=noise, mass_error_percent=mass_error)
+
+        def work(progress: Progress) -> list[Trial]:
+            train, trials = forecaster.train, list[Trial]()
+            reference = planned(train, forecaster.path(*asked))
+
+            def overall(share: float) -> None:
+                progress((len(trials) + share) / len(names))
+
+            for name in names:
+                trials.append(drive(train, reference, name, conditions, progress=overall))
+            return trials
+
+        self._driving.ask(work)
+
+    def _stop(self) -> None:
+        self._driving.cancel()
+        self.status.setText("Stopped. Choose a controller to drive again.")
+
+    def _failed(self, cause: str) -> None:
+        self.status.setText(f"Simulated: {cause}")
+
+    def _take(self, trials: list[Trial]) -> None:
+        self.trials.show_items(trials)
+        self._plot(trials[0] if trials else None)
+
+    def _plot(self, trial: Trial | None) -> None:
+        self.trials.select(trial and trial.controller)
+        for plot in (self.speeds, self.errors):
+            plot.trial = trial
+            plot.redraw()
+        self.status.setText(_outcome(trial) if trial else "")
+        if trial:
+            self.speeds.plot.setXRange(trial.along_m[0], trial.along_m[-1], padding=0.01)
+
+
+def _percent(prefix: str, low: float, high: float, value: float, tip: str) -> QDoubleSpinBox:
+    box = QDoubleSpinBox(prefix=prefix, suffix=" %", decimals=1, minimum=low, maximum=high)
+    box.setKeyboardTracking(False)
+    box.setToolTip(tip)
+    box.setValue(value)
+    return box
+
+
+def _outcome(trial: Trial) -> str:
+    scores = trial.scores
+    verdict = "keeps within" if (scores.worst_error or 0.0) <= BAND else "leaves"
+    stops = f"; it stops within {abs(scores.worst_stop_m):.1f} m" if scores.worst_stop_m else ""
+    return f"Simulated: the true speed {verdict} the {BAND * 100:g} % band{stops}."

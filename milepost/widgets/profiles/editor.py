@@ -1,0 +1,197 @@
+"""What the views of the Profiles workspace share: the draft, the course and the selection."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import QObject, Signal
+
+from milepost.app.profiles.courses import Course, courses
+from milepost.app.profiles.cutting import Stretches
+from milepost.app.profiles.draft import Draft
+from milepost.app.profiles.edits import Edits
+from milepost.app.profiles.sections import Section, sections
+from milepost.errors import BadInput
+from milepost.track_profiles.profile import SpeedProfile
+from milepost.widgets.desk_model import DeskModel
+
+Edit = Callable[[Edits], Stretches]
+
+
+class Editor(QObject):
+    redrawn = Signal()
+    """The sections changed: by an edit, in the middle of a drag, or with the course."""
+    edited = Signal()
+    """The draft changed, or the version in force."""
+    course_changed = Signal()
+    selection_changed = Signal()
+    sight_wanted = Signal(float, float)
+    refused = Signal(str)
+
+    def __init__(self, parent: QObject, model: DeskModel, draft: Draft | None) -> None:
+        super().__init__(parent)
+        self.model, self.line = model, model.line
+        self.active = model.snapshot.deployment.version.profile
+        """The version in force. Dispatchers' restrictions lie over it, and are part of none."""
+        unreleased = draft and draft.stretches != self.active.stretches
+        self.draft = draft if draft and unreleased else Draft(self.active)
+        self.courses = courses(self.line)
+        self.course = self._busiest_course()
+        self.stretches = self.draft.stretches
+        """As shown: the draft's, or what a drag would make of them."""
+        self.sections = sections(self.course, self.stretches)
+        self.active_sections = sections(self.course, self.active.stretches)
+        self.selected: Section | None = None
+        self.marked_m: tuple[float, float] | None = None
+        """A range, or a point if its ends are equal."""
+        self._released: Stretches | None = None
+        model.updated.connect(self._follow_active)
+
+    @property
+    def profile(self) -> SpeedProfile:
+        return SpeedProfile(self.stretches)
+
+    @property
+    def now_s(self) -> float:
+        return self.model.snapshot.time_s
+
+    @property
+    def dispatched(self) -> list[Section]:
+        """The dispatchers' restrictions along the course, which are not edited here."""
+        placed = self.model.snapshot.deployment.restrictions
+        stretches = [stretch for restriction in placed for stretch in restriction.stretches]
+        return sections(self.course, stretches).restrictions if stretches else []
+
+    @property
+    def overtaken(self) -> bool:
+        """Whether another version came into force after the draft was begun."""
+        return self.draft.base != self.active
+
+    def apply(self, name: str, edit: Edit, select: Section | None = None) -> str:
+        """Gives the cause if it cannot be done."""
+        try:
+            self.replace(name, edit(Edits(self.course, self.draft.stretches)), select)
+        except BadInput as error:
+            cause = f"{error.cause[:1].upper()}{error.cause[1:]}."
+            self.refused.emit(cause)
+            return cause
+        return ""
+
+    def preview(self, edit: Edit | None, select: Section | None) -> None:
+        stretches = self.draft.stretches
+        self._show(edit(Edits(self.course, stretches)) if edit else stretches, select)
+
+    def replace(self, name: str, stretches: Stretches, select: Section | None = None) -> None:
+        self.draft.edit(name, stretches)
+        self._commit(select)
+
+    def undo(self) -> None:
+        self.draft.undo()
+        self._commit()
+
+    def redo(self) -> None:
+        self.draft.redo()
+        self._commit()
+
+    def discard(self) -> None:
+        self.draft.discard(self.active)
+        self._commit()
+
+    def released(self) -> None:
+        """The draft ends when its version comes into force, which may be a moment later."""
+        self._released = self.draft.stretches
+        if self.overtaken:
+            self.draft = Draft(self.active)
+            self._commit()
+
+    def carry_over(self) -> None:
+        self.draft.carry_onto(self.active)
+        self._commit()
+
+    def select(self, section: Section | None, marked_m: tuple[float, float] | None = None) -> None:
+        self.selected, self.marked_m = section, marked_m
+        self.selection_changed.emit()
+
+    def neighbour(self, section: Section, step: int) -> Section | None:
+        lasting = self.sections.lasting
+        index = lasting.index(section) + step if section in lasting else -1
+        return lasting[index] if 0 <= index < len(lasting) else None
+
+    def show_course(self, course: Course) -> None:
+        if course is not self.course:
+            self.course, self.selected, self.marked_m = course, None, None
+            self.active_sections = sections(course, self.active.stretches)
+            self.sections = sections(course, self.stretches)
+            self.course_changed.emit()
+            self.redrawn.emit()
+            self.selection_changed.emit()
+
+    def turn_round(self) -> None:
+        """To the route's other way, or back over the same tracks."""
+        course = self.course
+        others = [c for c in self.courses if course.route and c.route == course.route]
+        if len(others) > 1:
+            self.show_course(others[(others.index(course) + 1) % len(others)])
+        else:
+            self.show_course(self._listed(course.reversed()))
+
+    def jump_to(self, track: str, offset_m: float, length_m: float, direction: int | None) -> None:
+        """`length_m` counts from the offset in the direction given, which is forward if none."""
+        at = track, offset_m, offset_m
+        choices = (self.course, *self.courses)
+        course = next((c for c in choices if c.locate(*at, direction)), None)
+        if not course and (against := next((c for c in choices if c.locate(*at)), None)):
+            course = self._listed(against.reversed())
+        if not course or not (found_m := course.locate(*at, direction)):
+            return
+        self.show_course(course)
+        start_m = found_m[0] if course.locate(*at, direction or 1) else found_m[0] - length_m
+        self.point_at(max(0.0, start_m), min(course.length_m, start_m + length_m))
+
+    def point_at(self, start_m: float, end_m: float) -> None:
+        self.select(self._nearest(Section(start_m, end_m, None)), (start_m, end_m))
+        self.sight_wanted.emit(start_m, end_m)
+
+    def _listed(self, course: Course) -> Course:
+        if known := next((c for c in self.courses if c.legs == course.legs), None):
+            return known
+        self.courses.append(course)
+        return course
+
+    def _busiest_course(self) -> Course:
+        if self.line.routes:
+            return self.courses[0]
+        places = [vehicle.location.place for vehicle in self.model.snapshot.vehicles.values()]
+        legs = {place.leg for place in places if place}
+        course = max(self.courses, key=lambda c: sum(leg in legs for leg in c.legs))
+        against = max(self.courses, key=lambda c: sum(leg.reversed in legs for leg in c.legs))
+        if legs.isdisjoint(course.legs) and not legs.isdisjoint(against.reversed().legs):
+            return self._listed(against.reversed())
+        return course
+
+    def _commit(self, select: Section | None = None) -> None:
+        self.marked_m = None
+        self._show(self.draft.stretches, select)
+        self.edited.emit()
+
+    def _show(self, stretches: Stretches, select: Section | None) -> None:
+        self.stretches, self.sections = stretches, sections(self.course, stretches)
+        wanted = select or self.selected
+        self.selected = wanted and self._nearest(wanted)
+        self.redrawn.emit()
+        self.selection_changed.emit()
+
+    def _nearest(self, wanted: Section) -> Section | None:
+        """The section that stands where one stood before an edit."""
+        alike = self.sections.restrictions if wanted.temporary else self.sections.lasting
+        there = [s for s in alike if s.start_m <= wanted.middle_m <= s.end_m]
+        return max(there, key=lambda section: section.terms == wanted.terms, default=None)
+
+    def _follow_active(self) -> None:
+        active = self.model.snapshot.deployment.version.profile
+        if active is self.active or active == self.active:
+            return
+        self.active, draft = active, self.draft
+        self.active_sections = sections(self.course, active.stretches)
+        if not draft.edited or draft.stretches in (self._released, active.stretches):
+            self.draft = Draft(active)
+        self._released = None
+        self._commit()

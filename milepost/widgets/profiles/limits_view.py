@@ -1,0 +1,115 @@
+"""The chart, with what lies behind the limits and a line that explains it."""
+
+from itertools import pairwise
+
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QHBoxLayout, QMenu, QVBoxLayout, QWidget
+
+from milepost.app.profiles.recorded import RecordedSpeeds
+from milepost.widgets import clock, theme
+from milepost.widgets.actions import Action, Toggle
+from milepost.widgets.panel import ElidedLabel, label
+from milepost.widgets.profiles.chart import HINT, LimitChart
+from milepost.widgets.profiles.edit_actions import EditActions
+from milepost.widgets.profiles.editor import Editor
+from milepost.widgets.profiles.latest import Latest
+from milepost.widgets.profiles.simulation import Simulation
+from milepost.widgets.room import Room
+
+# Reading again at every visit would slow the editor for a few more dots.
+_READ_AGAIN_AFTER_S = 60.0
+
+
+class LimitsView(QWidget):
+    def __init__(
+        self, room: Room, editor: Editor, simulation: Simulation, edits: EditActions
+    ) -> None:
+        super().__init__()
+        self._room, self._editor, self._simulation = room, editor, simulation
+        self.chart, self.hint, self.legend = LimitChart(editor), ElidedLabel(), label(role="muted")
+        self._recorded: RecordedSpeeds | None = None
+        self._reading: Latest[RecordedSpeeds] = Latest(self, self._take, editor.refused.emit)
+        self.show_recorded = Toggle("Recorded", self, tip="Show the speeds that vehicles ran at")
+        self.show_run = Toggle("Simulated", self, tip="Show the simulated run at full power")
+        fit = Action("Fit", self, self.chart.fit, "F", "Show the whole length")
+        fit.setShortcutContext(Qt.ShortcutContext.WidgetWithChildrenShortcut)
+        self.addActions([*edits.all, self.show_recorded, self.show_run, fit])
+        self._menu = QMenu(self, toolTipsVisible=True)
+        self._menu.addActions([*edits.all, fit])
+
+        footer = QHBoxLayout()
+        footer.setContentsMargins(6, 0, 6, 0)
+        footer.addWidget(self.hint, 1)
+        footer.addWidget(self.legend)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(2)
+        column.addWidget(self.chart, 1)
+        column.addLayout(footer)
+        for text in (self.hint, self.legend):
+            text.setFont(theme.font(12))
+        self.setFocusProxy(self.chart)
+
+        for toggle in (self.show_recorded, self.show_run):
+            toggle.setChecked(True)
+        self.show_recorded.toggled.connect(self._read)
+        self.show_run.toggled.connect(self._show_run)
+        self.chart.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+        self.chart.customContextMenuRequested.connect(self._pop_up)
+        self.chart.hinted.connect(self.hint.setText)
+        simulation.followed.connect(self._show_run)
+        editor.course_changed.connect(self._show_recorded)
+        self.hint.setText(HINT)
+
+    @property
+    def busy(self) -> bool:
+        return self._reading.busy
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._read()
+
+    def _pop_up(self, point: QPoint) -> None:
+        self._menu.popup(self.chart.mapToGlobal(point))
+
+    def _read(self) -> None:
+        fresh = self._recorded and self._editor.now_s < self._recorded.to_s + _READ_AGAIN_AFTER_S
+        if self.show_recorded.isChecked() and not fresh and not self.busy:
+            recording = self._room.recording()
+            # A recording that was opened beside the live desk may be of another line.
+            if recording and recording[1].line.network.tracks == self._editor.line.network.tracks:
+                history = recording[0].history
+                self._reading.ask(lambda progress: RecordedSpeeds(history, progress))
+        self._show_recorded()
+
+    def _take(self, recorded: RecordedSpeeds) -> None:
+        self._recorded = recorded
+        self._show_recorded()
+
+    def _show_recorded(self) -> None:
+        recorded = self._recorded if self.show_recorded.isChecked() else None
+        self.chart.backdrop.recorded = recorded.along(self._editor.course) if recorded else None
+        self._explain()
+
+    def _show_run(self) -> None:
+        backdrop, run = self.chart.backdrop, self._simulation.run
+        shown = run if self.show_run.isChecked() else None
+        backdrop.run = (shown.along_m, shown.speed_mps) if shown else None
+        backdrop.unreached_m = [u[:2] for u in self._simulation.unreached] if shown else []
+        slopes = pairwise((*run.path.gradients_permille, (run.path.end_m, 0.0))) if run else ()
+        backdrop.gradients = [(start[0], end[0], start[1]) for start, end in slopes]
+        self._explain()
+
+    def _explain(self) -> None:
+        backdrop, keys = self.chart.backdrop, []
+        if backdrop.run:
+            keys.append("╱╲ simulated run")
+        if backdrop.unreached_m:
+            keys.append("▽ not reached")
+        if self.show_recorded.isChecked() and self.busy:
+            keys.append("reading recorded speeds…")
+        elif backdrop.recorded and self._recorded:
+            span = " to ".join(map(clock.time_text, (self._recorded.from_s, self._recorded.to_s)))
+            keys.append(f"∴ recorded {span}" if len(backdrop.recorded[0]) else "none recorded here")
+        self.legend.setText("    ".join(keys))
+        self.chart.refresh()

@@ -1,0 +1,202 @@
+"""The draft's problems, and the differences between versions."""
+
+import math
+
+from PySide6.QtCore import QTimer, Signal
+from PySide6.QtWidgets import QComboBox
+
+from milepost.app.deployment.versions import Version
+from milepost.app.profiles.checks import Checker, Problem
+from milepost.app.profiles.difference import Change, difference
+from milepost.app.profiles.edits import mended
+from milepost.track_profiles.profile import SpeedProfile
+from milepost.track_profiles.track import BACKWARD
+from milepost.widgets import clock, theme
+from milepost.widgets.actions import Action
+from milepost.widgets.profiles.editor import Editor
+from milepost.widgets.profiles.latest import Latest
+from milepost.widgets.profiles.simulation import PAUSE_MS
+from milepost.widgets.table import Cell, Column, Item, Table
+
+
+def version_name(number: int) -> str:
+    return f"Version {number}" if number else "The first limits"
+
+
+class _Findings(Table[Item]):
+    """Worked out off the GUI thread, once the editing pauses."""
+
+    found = Signal()
+
+    def __init__(self, editor: Editor, columns: list[Column[Item]]) -> None:
+        super().__init__(columns, key=lambda item: item)
+        self.editor = editor
+        self._work: Latest[list[Item]] = Latest(self, self._take, editor.refused.emit)
+        self._pause = QTimer(self, singleShot=True, interval=PAUSE_MS)
+        self._pause.timeout.connect(self.look)
+        editor.edited.connect(self._pause.start)
+        self._pause.start()
+
+    @property
+    def busy(self) -> bool:
+        return self._work.busy or self._pause.isActive()
+
+    def look(self) -> None:
+        raise NotImplementedError
+
+    def _take(self, items: list[Item]) -> None:
+        self.show_items(items)
+        self.found.emit()
+
+
+class ProblemList(_Findings[Problem]):
+    def __init__(self, editor: Editor) -> None:
+        super().__init__(
+            editor,
+            [
+                Column("", _gravity, 84),
+                Column("Problem", lambda problem: Cell(problem.what)),
+                Column("Place", lambda problem: Cell(problem.where, theme.current().muted), 190),
+            ],
+        )
+        self._checker = Checker(editor.line)
+        self.mend = Action("Mend", self, self._mend, tip="Trim or remove the stretch at fault")
+        self.addAction(self.mend)
+        self.chosen.connect(self._jump)
+        self.found.connect(self._offer)
+        self._offer()
+
+    def look(self) -> None:
+        checker, profile, now_s = self._checker, self.editor.profile, self.editor.now_s
+        self.empty_text = "The draft passes every check."
+        self._work.ask(lambda _: checker.check(profile, now_s))
+
+    def _jump(self, problem: Problem) -> None:
+        backward = problem.direction == BACKWARD
+        start_m, length_m = (
+            problem.to_m if backward else problem.from_m,
+            problem.to_m - problem.from_m,
+        )
+        self.editor.jump_to(problem.track, start_m, length_m, problem.direction)
+        self._offer()
+
+    def _offer(self) -> None:
+        curable = self.current and mended(self.editor.line, (), self.current) is not None
+        reason = "Select an ended restriction, an unknown track or a limit past a track's end"
+        self.mend.forbid("" if curable else reason)
+
+    def _mend(self) -> None:
+        editor, problem = self.editor, self.current
+        if problem and (cured := mended(editor.line, editor.draft.stretches, problem)) is not None:
+            editor.replace("mend a problem", cured)
+
+
+def _gravity(problem: Problem) -> Cell:
+    colours = theme.current()
+    return Cell("■ Blocks", colours.red, True) if problem.blocks else Cell("△ Note", colours.muted)
+
+
+class ChangeList(_Findings[Change]):
+    """From the version in force to the draft, unless the user picks others."""
+
+    def __init__(self, editor: Editor) -> None:
+        super().__init__(
+            editor,
+            [
+                Column("", _trend, 84),
+                Column("Change", lambda change: Cell(change.what)),
+                Column("Place", lambda change: Cell(change.where, theme.current().muted), 200),
+            ],
+        )
+        self.old, self.new = QComboBox(), QComboBox()
+        self._versions: list[Version] = []
+        for box, tip in ((self.old, "Compare from"), (self.new, "Compare to")):
+            box.setToolTip(tip)
+            box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+            box.activated.connect(self.look)
+        self.chosen.connect(self._jump)
+        editor.edited.connect(self._back_to_draft)
+        self.list_versions([])
+
+    def list_versions(self, versions: list[Version]) -> None:
+        self._versions = versions[::-1]
+        for box, first in ((self.old, "In force"), (self.new, "Draft")):
+            box.clear()
+            box.addItems([first, *(version_name(version.number) for version in self._versions)])
+
+    def show_version(self, version: Version) -> None:
+        """What it changed from the one before."""
+        index = self._versions.index(version) + 1
+        self.new.setCurrentIndex(index)
+        self.old.setCurrentIndex(min(index + 1, len(self._versions)))
+        self.look()
+
+    def look(self) -> None:
+        editor, line = self.editor, self.editor.line
+        old, new = self._chosen(self.old, editor.active), self._chosen(self.new, editor.profile)
+        drafted = self.new.currentIndex() == 0
+        now_s = editor.now_s if drafted else -math.inf
+        self.empty_text = "The limits are the same."
+        if drafted and not editor.draft.edited:
+            self.empty_text += "\nDrag one on the chart, or type one in the table."
+        self._work.ask(lambda _: difference(line, old, new, now_s))
+
+    def _chosen(self, box: QComboBox, first: SpeedProfile) -> SpeedProfile:
+        return self._versions[box.currentIndex() - 1].profile if box.currentIndex() else first
+
+    def _back_to_draft(self) -> None:
+        if self.new.currentIndex():
+            self.new.setCurrentIndex(0)
+            self.old.setCurrentIndex(0)
+
+    def _jump(self, change: Change) -> None:
+        track, offset_m, direction = change.place
+        self.editor.jump_to(track, offset_m, change.length_m, direction)
+
+
+def _trend(change: Change) -> Cell:
+    colours = theme.current()
+    if change.raised:
+        return Cell("▲ Raised", colours.amber, True)
+    return Cell("● New" if change.old_mps is None else "▼ Lowered", colours.blue)
+
+
+class VersionList(Table[Version]):
+    compare_wanted = Signal(object)
+
+    def __init__(self, editor: Editor) -> None:
+        columns: list[Column[Version]] = [
+            Column("Version", self._number, 96),
+            Column("Released", _released, 130),
+            Column("By", lambda v: Cell(" and ".join(filter(None, (v.author, v.approver)))), 120),
+            Column("Comment", lambda v: Cell(v.comment if v.time_s else "The limits at the start")),
+        ]
+        super().__init__(columns, key=lambda version: version.number)
+        self._editor = editor
+        self.compare = Action("Show its changes", self, self._compare)
+        self.restore = Action("Copy to the draft", self, self._restore)
+        self.addActions([self.compare, self.restore])
+        self.doubleClicked.connect(self._compare)
+        self.chosen.connect(self._offer)
+        self._offer()
+
+    def _number(self, version: Version) -> Cell:
+        in_force = version.number == self._editor.active.version
+        return Cell(f"{version.number}{' · in force' if in_force else ''}", bold=in_force)
+
+    def _offer(self) -> None:
+        for action in self.actions():
+            assert isinstance(action, Action)
+            action.forbid("" if self.current else "Select a version")
+
+    def _compare(self) -> None:
+        if self.current:
+            self.compare_wanted.emit(self.current)
+
+    def _restore(self) -> None:
+        if version := self.current:
+            self._editor.replace(f"copy version {version.number}", version.profile.stretches)
+
+
+def _released(version: Version) -> Cell:
+    return Cell(f"{clock.local(version.time_s):%Y-%m-%d %H:%M}" if version.time_s else "–")

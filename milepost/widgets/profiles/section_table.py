@@ -1,0 +1,136 @@
+"""The sections of the course, as a table that can be typed in."""
+
+from PySide6.QtCore import QModelIndex, Qt, Signal
+from PySide6.QtGui import QKeyEvent, QShortcut
+from PySide6.QtWidgets import QLineEdit
+
+from milepost.app.messages import MAX_TEXT_CHARACTERS
+from milepost.app.profiles.layers import same_limit
+from milepost.app.profiles.sections import Section
+from milepost.errors import BadInput
+from milepost.units import KMH
+from milepost.widgets import clock, theme
+from milepost.widgets.profiles.commands import Command, end_moved, limit_set, reworded
+from milepost.widgets.profiles.drawing import in_sight
+from milepost.widgets.profiles.editor import Editor
+from milepost.widgets.profiles.typing_in import typed_distance_m, typed_limit_mps
+from milepost.widgets.table import Cell, Column, Table
+
+FROM, TO, LIMIT, REASON = 1, 2, 3, 5
+
+
+class SectionTable(Table[Section]):
+    details_wanted = Signal()
+
+    def __init__(self, editor: Editor) -> None:
+        columns: list[Column[Section]] = [
+            Column("Place", self._place),
+            Column("From m", lambda s: Cell(f"{s.start_m:,.0f}"), 66, right=True),
+            Column("To m", lambda s: Cell(f"{s.end_m:,.0f}"), 66, right=True),
+            Column("km/h", _limit, 52, right=True),
+            Column("  Was", self._was, 64),
+            Column("Reason", lambda s: Cell(s.terms.reason if s.terms else "No limit"), 130),
+            Column("Holds", _holds, 162),
+        ]
+        super().__init__(columns, key=lambda section: section)
+        self.editor = editor
+        self.field = QLineEdit(self.viewport(), maxLength=MAX_TEXT_CHARACTERS)
+        self.field.hide()
+        self._typing: tuple[Section, int, str] | None = None
+        self.field.editingFinished.connect(self._finish)
+        QShortcut("Esc", self.field, self._close, context=Qt.ShortcutContext.WidgetShortcut)
+        self.doubleClicked.connect(self._open)
+        self.chosen.connect(editor.select)
+        editor.redrawn.connect(self._refresh)
+        editor.selection_changed.connect(lambda: self.select(editor.selected))
+        self._refresh()
+
+    def type_in(self, begun: str = "", column: int = LIMIT) -> None:
+        if (section := self.current) is None:
+            return
+        self.scrollTo(self.currentIndex())
+        shown = self.columns[column].cell(section).text if section.terms or column < LIMIT else ""
+        self._typing = section, column, shown
+        self.field.setGeometry(self.visualRect(self.currentIndex().siblingAtColumn(column)))
+        self.field.setText(begun or shown)
+        if not begun:
+            self.field.selectAll()
+        self.field.show()
+        self.field.setFocus()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.text().isdecimal():
+            self.type_in(event.text())
+        elif event.key() == Qt.Key.Key_F2:
+            self.type_in()
+        else:
+            super().keyPressEvent(event)
+
+    def _refresh(self) -> None:
+        self._close()
+        lasting, restrictions = self.editor.sections
+        self.show_items(sorted(lasting + restrictions, key=lambda section: section.start_m))
+
+    def _open(self, index: QModelIndex) -> None:
+        limited = self.current is not None and self.current.terms is not None
+        if index.column() in (FROM, TO, LIMIT) or (index.column() == REASON and limited):
+            self.type_in(column=index.column())
+        else:
+            self.details_wanted.emit()
+
+    def _close(self) -> None:
+        self._typing = None
+        if self.field.hasFocus():
+            self.setFocus()
+        self.field.hide()
+
+    def _finish(self) -> None:
+        typing, text = self._typing, self.field.text().strip()
+        self._close()
+        if typing and text != typing[2]:
+            try:
+                self.editor.apply(*self._command(*typing[:2], text))
+            except BadInput as error:
+                self.editor.refused.emit(error.cause)
+
+    def _command(self, section: Section, column: int, text: str) -> Command:
+        if column == LIMIT:
+            return limit_set(section, typed_limit_mps(text))
+        if column == REASON and section.terms:
+            return reworded("change the reason", section, section.terms._replace(reason=text))
+        end, step = ("start", -1) if column == FROM else ("end", 1)
+        return end_moved(section, end, self.editor.neighbour(section, step), typed_distance_m(text))
+
+    def _place(self, section: Section) -> Cell:
+        course = self.editor.course
+        where = course.where(*section[:2]) or f"Track {course.place(section.middle_m).track}"
+        return Cell(where, theme.current().blue if section.temporary else "")
+
+    def _was(self, section: Section) -> Cell:
+        colours, active = theme.current(), self.editor.active_sections
+        if section.temporary:
+            return Cell("" if section in active.restrictions else "  new", colours.blue)
+        beneath = in_sight(active.lasting, section.start_m + 0.1, section.end_m - 0.1)
+        new_mps = section.limit_mps
+        olds_mps = [s.limit_mps for s in beneath if not same_limit(s.limit_mps, new_mps)]
+        if not (known_mps := [old_mps for old_mps in olds_mps if old_mps is not None]):
+            return Cell("  none" if olds_mps else "", colours.blue)
+        raised = new_mps is None or new_mps > min(known_mps)
+        text = f"  {min(known_mps) / KMH:.0f} {'▲' if raised else '▼'}"
+        return Cell(text, colours.amber if raised else colours.blue)
+
+
+def _limit(section: Section) -> Cell:
+    if section.limit_mps is None:
+        return Cell("–", theme.current().muted)
+    return Cell(f"{round(section.limit_mps / KMH, 1):g}", bold=True)
+
+
+def _holds(section: Section) -> Cell:
+    colours, terms = theme.current(), section.terms
+    if not terms or not terms.temporary:
+        return Cell(
+            "" if not terms else "Both ways" if terms.both_ways else "This way", colours.muted
+        )
+    word, time_s = ("Until", terms.valid_to_s) if terms.valid_to_s else ("From", terms.valid_from_s)
+    return Cell(f"{word} {clock.local(time_s or 0.0):%Y-%m-%d %H:%M}", colours.blue)

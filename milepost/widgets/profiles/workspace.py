@@ -1,0 +1,160 @@
+"""The limits of a line: edited, checked, simulated and released."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QToolBar
+
+from milepost.app.profiles.sections import Section
+from milepost.errors import MilepostError
+from milepost.widgets.actions import Action
+from milepost.widgets.deployment.versions import released_versions
+from milepost.widgets.desk_model import DeskModel
+from milepost.widgets.dispatch.workspace import ACROSS, BOTTOM, DOWN, TOP
+from milepost.widgets.panel import Panel, label
+from milepost.widgets.profiles.draft_bar import DraftBar
+from milepost.widgets.profiles.driving_view import DrivingView
+from milepost.widgets.profiles.edit_actions import EditActions
+from milepost.widgets.profiles.editor import Editor
+from milepost.widgets.profiles.keeper import DraftKeeper
+from milepost.widgets.profiles.limits_view import LimitsView
+from milepost.widgets.profiles.review import ChangeList, ProblemList, VersionList
+from milepost.widgets.profiles.running_times import OutOfReach, RunningTimes, TrainChoice, summary
+from milepost.widgets.profiles.section_table import SectionTable
+from milepost.widgets.profiles.simulation import Simulation
+from milepost.widgets.room import Room
+from milepost.widgets.workspace import Workspace
+
+
+class ProfilesWorkspace(Workspace):
+    model: DeskModel
+
+    def __init__(self, room: Room, model: DeskModel) -> None:
+        super().__init__("Profiles", model)
+        self.room = room
+        self._keeper = DraftKeeper(model.line, room.noticed.emit)
+        self.editor = editor = Editor(self, model, self._keeper.recovered)
+        self.simulation, self.edits = Simulation(editor), EditActions(self, editor)
+        self.release = Action("Release…", self, self._release, tip="Review, sign and send it out")
+        self.bar = DraftBar(room, editor, self.release)
+        self.limits = LimitsView(room, editor, self.simulation, self.edits)
+        self.table, self.train = SectionTable(editor), TrainChoice(self.simulation)
+        self.changes, self.problems = ChangeList(editor), ProblemList(editor)
+        self.history, self.driving = VersionList(editor), DrivingView(editor, self.simulation)
+        self.running_times = RunningTimes(editor, self.simulation)
+        self.out_of_reach = OutOfReach(editor, self.simulation)
+        self._listed_version: int | None = None
+        self._lay_out()
+
+        self.addActions([self.bar.undo, self.bar.redo])
+        self.table.addActions(self.edits.all)
+        self.table.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        self.setFocusProxy(self.limits)
+        self.limits.chart.typed.connect(self.table.type_in)
+        self.table.details_wanted.connect(self.edits.change.trigger)
+        self.table.chosen.connect(self._reveal)
+        self.history.compare_wanted.connect(self.changes.show_version)
+        self.history.compare_wanted.connect(self.change_panel.raise_)
+        editor.edited.connect(self._keep)
+        editor.refused.connect(room.noticed)
+        editor.sight_wanted.connect(self.limit_panel.raise_)
+        simulation = self.simulation
+        for signal in (self.changes.found, self.problems.found, simulation.surveyed):
+            signal.connect(self._show_state)
+        simulation.followed.connect(self._show_run)
+        self._keep()
+
+    @property
+    def busy(self) -> bool:
+        parts = self.simulation, self.limits, self.changes, self.problems, self.driving
+        return any(part.busy for part in parts)
+
+    def share_out(self) -> None:
+        for panels, shares, total_px, way in (
+            ([self.limit_panel, self.table_panel], (0.56, 0.44), self.height(), DOWN),
+            ([self.table_panel, self.change_panel], (0.53, 0.47), self.width(), ACROSS),
+        ):
+            self.resizeDocks(panels, [round(share * total_px) for share in shares], way)
+
+    def remember(self) -> None:
+        """The workspace that takes this one's place is built before this one is deleted."""
+        super().remember()
+        self._keeper.release()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self._list_versions()
+
+    def _lay_out(self) -> None:
+        bar = QToolBar("Draft", movable=False)
+        bar.setObjectName("Draft")
+        bar.setStyleSheet("#Draft { border-top: none; margin-bottom: 7px; }")
+        bar.addWidget(self.bar)
+        self.addToolBar(bar)
+        changes, driving = self.changes, self.driving
+        self.limit_panel = self.add_panel(Panel("Limits", self.limits), TOP)
+        self.driving_panel = Panel(
+            "Automatic driving", driving, driving.controller, driving.noise, driving.mass_error
+        )
+        self.driving_panel.heading.setText("AUTOMATIC DRIVING · simulated, over the draft")
+        self.tabifyDockWidget(self.limit_panel, self.driving_panel)
+        self.table_panel = self.add_panel(Panel("Stretches", self.table), BOTTOM)
+        self.table_panel.heading.setText("STRETCHES · double-click or type to edit")
+        self.change_panel = Panel("Changes", changes, changes.old, label(" → "), changes.new)
+        self.splitDockWidget(self.table_panel, self.change_panel, ACROSS)
+        self.check_panel = Panel("Checks", self.problems)
+        self.time_panel = Panel("Running time", self.running_times, self.train)
+        self.reach_panel = Panel("Out of reach", self.out_of_reach)
+        self.history_panel = Panel("History", self.history)
+        for panel in (self.check_panel, self.time_panel, self.reach_panel, self.history_panel):
+            self.tabifyDockWidget(self.change_panel, panel)
+        self.limit_panel.raise_()
+        self.change_panel.raise_()
+
+    def _reveal(self, section: Section) -> None:
+        self.limits.chart.reveal(section)
+
+    def _keep(self) -> None:
+        self._keeper.keep(self.editor.draft)
+        self._show_state()
+        if self.isVisible():
+            self._list_versions()
+
+    def _list_versions(self) -> None:
+        if self._listed_version != self.editor.active.version:
+            self._listed_version = self.editor.active.version
+            deployment = self.model.snapshot.deployment
+            try:
+                versions = (
+                    released_versions(self.room) if deployment.releases else [deployment.version]
+                )
+            except MilepostError as error:
+                self.history.empty_text = f"The versions cannot be read: {error}"
+                versions = []
+            self.history.show_items(versions[::-1])
+            self.changes.list_versions(versions)
+
+    def _show_state(self) -> None:
+        blocking = sum(problem.blocks for problem in self.problems.items)
+        self.bar.show_state(blocking, self._keeper.fault)
+        _count(self.change_panel, len(self.changes.items))
+        _count(self.check_panel, len(self.problems.items), "■ " if blocking else "")
+        _count(self.time_panel, len(self.running_times.items))
+
+    def _show_run(self) -> None:
+        forecast = self.simulation.forecast
+        self.limit_panel.heading.setText(f"LIMITS · {summary(forecast)}" if forecast else "LIMITS")
+        _count(self.reach_panel, len(self.simulation.unreached))
+
+    def _release(self) -> None:
+        from milepost.widgets.deployment.release_dialog import ReleaseDialog
+
+        editor = self.editor
+        dialog = ReleaseDialog(
+            self.room, self.model, editor.profile, editor.draft.base.version, self
+        )
+        dialog.accepted.connect(editor.released)
+        dialog.open()
+
+
+def _count(panel: Panel, number: int, symbol: str = "") -> None:
+    panel.setWindowTitle(symbol + panel.objectName() + (f" ({number:,})" if number else ""))
