@@ -37,7 +37,7 @@ class Course:
 
     def ceiling_mps(self, path: RunningPath, train: Train) -> Floats:
         """The speed allowed at each point. A limit holds until the rear has left it."""
-        ceiling_mps = np.full(len(self.along_m), train.top_speed_mps)
+        ceiling_mps = np.full_like(self.along_m, train.top_speed_mps)
         for from_m, to_m, limit_mps in path.stretches():
             first = np.searchsorted(self.along_m, from_m, "right") - 1
             last = np.searchsorted(self.along_m, to_m + train.length_m)

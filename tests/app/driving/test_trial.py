@@ -1,0 +1,92 @@
+import numpy as np
+import pytest
+
+from milepost.adapters.driving.paths import read_path
+from milepost.adapters.driving.trains import read_train
+from milepost.app.driving.comparison import compare
+from milepost.app.driving.controllers import CONTROLLERS
+from milepost.app.driving.reference import planned, step_test
+from milepost.app.driving.trial import Conditions, drive
+from milepost.app.driving.tuning import Tuning
+from milepost.track_profiles.running.path import Change
+from milepost.track_profiles.running.run import Impassable
+from tests.trains import METRO, PLAIN, light_metro_file, path
+
+PUBLISHED_TUNING = Tuning(2.126, 2.039)
+
+
+def noisy(seed, mass_error_percent=5):
+    return Conditions(noise=0.015, mass_error_percent=mass_error_percent, seed=seed)
+
+
+@pytest.mark.parametrize(
+    ("name", "step", "braking_s", "within"),
+    [
+        ("simple", (9.4736, 49.7694, 282.1087), 46.6, 0.0001),
+        ("pd", (9.366, 48.6, 282.0277), 46.0, 0.03),
+        ("fuzzy-pd", (9.0538, 46.5358, 281.9444), 44.4, 0.03),
+    ],
+)
+def test_published_step_and_braking_responses(name, step, braking_s, within):
+    scores = drive(METRO, step_test(METRO, 10), name, tuning=PUBLISHED_TUNING).scores
+    assert (scores.settle_s, scores.iae, scores.ise) == pytest.approx(step, rel=within)
+    braking = drive(METRO, step_test(METRO, 20, Change(350, 5)), name, tuning=PUBLISHED_TUNING)
+    assert braking.scores.settle_s == pytest.approx(braking_s, rel=0.03)
+
+
+def test_anti_windup_prevents_the_overshoot():
+    held, wound = (drive(METRO, step_test(METRO, 10), name) for name in ("pid", "pid-windup"))
+    assert held.true_mps.max() < 10.5
+    assert wound.true_mps.max() > 15
+
+
+def test_scores_are_those_of_the_true_speed():
+    trial = drive(PLAIN, planned(PLAIN, path()), conditions=noisy(1))
+    errors_mps = np.abs(trial.reference_mps - trial.true_mps)
+    assert trial.scores.iae == pytest.approx(errors_mps[1:] @ np.diff(trial.elapsed_s))
+    measured, estimated = (
+        np.std(v - trial.true_mps) for v in (trial.measured_mps, trial.estimated_mps)
+    )
+    assert 0 < estimated < measured / 3
+
+
+def test_a_seed_repeats_and_another_differs():
+    reference = planned(PLAIN, path((0, 200)))
+    first, again, other = (drive(PLAIN, reference, conditions=noisy(s)).scores for s in (1, 1, 2))
+    assert first == again != other
+
+
+def test_a_train_too_heavy_for_its_brake_overruns_by_what_physics_says():
+    # It needs 300 m from 20 m/s, and the plan leaves it 222 m.
+    reference = planned(PLAIN, path((0, 1500, 3000)))
+    scores = drive(PLAIN, reference, conditions=Conditions(mass_error_percent=50)).scores
+    assert scores.stop_errors_m == pytest.approx((78, 78), abs=2)
+    assert not scores.on_target
+
+
+def test_a_controller_that_strands_the_train_does_not_end_the_comparison():
+    reference = planned(PLAIN, path((0, 200), gradients=((0, 30),)))
+    results = compare(PLAIN, reference, tuning=Tuning(0.001, 1000))
+    assert list(results) == list(CONTROLLERS)
+    assert isinstance(results["pd"], Impassable)
+    assert "stalls at 0 m" in str(results["pd"])
+    assert results["fuzzy-pd-kf"].on_target
+
+
+@pytest.fixture(scope="module")
+def docklands(data):
+    train = read_train(light_metro_file(data))
+    return train, planned(train, read_path(data / "running/lines/docklands.csv"))
+
+
+@pytest.mark.parametrize("seed", range(1, 21))
+def test_the_default_meets_its_targets_on_the_docklands_line(docklands, seed):
+    conditions = noisy(seed, 5 if seed % 2 else -5)
+    scores = drive(*docklands, conditions=conditions).scores
+    assert scores.worst_error < 0.03
+    assert abs(scores.late_s) < 30
+    assert len(scores.stop_errors_m) == 11
+    assert 0 < abs(scores.worst_stop_m) < 0.3
+    plain = drive(*docklands, "pd", conditions).scores
+    assert scores.iae < plain.iae
+    assert scores.ise < plain.ise
