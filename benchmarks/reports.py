@@ -1,0 +1,55 @@
+"""How long each report takes on a record: `python -m benchmarks.reports RECORD`."""
+
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import psutil
+
+from milepost.adapters.record.history import open_history
+from milepost.adapters.reports.alarm_load import alarm_load
+from milepost.adapters.reports.export import export
+from milepost.adapters.reports.filters import Filters
+from milepost.adapters.reports.headways import headways
+from milepost.adapters.reports.incident.wording import Wording
+from milepost.adapters.reports.incident.writing import write_incident_report
+from milepost.adapters.reports.movements import movements
+from milepost.adapters.reports.overspeeds import overspeeds
+from milepost.adapters.reports.stretch import positions
+
+
+def main() -> None:
+    if len(sys.argv) != 2:
+        sys.exit(__doc__)
+    with open_history(sys.argv[1]) as history, tempfile.TemporaryDirectory() as scratch:
+        folder, span_s = Path(scratch), (history.start_s, history.end_s() + 1)
+        whole, first = Filters(span_s), next(positions(history, span_s))
+        every, one = (
+            movements(history, whole),
+            movements(history, Filters(span_s, (first.vehicle,))),
+        )
+        count = sum(1 for _ in positions(history, span_s))
+        print(f"{count:,} positions{', simulated' if history.simulated else ''}")
+        jobs: dict[str, Callable[[], object]] = {
+            "Preview of movements": lambda: every.sheets[0].head(1000),
+            "One vehicle to xlsx": lambda: export(one, folder / "one.xlsx"),
+            "All movements to CSV": lambda: export(every, folder / "all.csv"),
+            "Overspeeds": lambda: overspeeds(history, whole),
+            "Headways": lambda: headways(history, whole),
+            "Alarms": lambda: alarm_load(history, whole),
+            "Incident": lambda: write_incident_report(
+                history, span_s, folder / "i.html", Wording()
+            ),
+        }
+        for name, job in jobs.items():
+            began_s = time.process_time()
+            job()
+            spent_s, memory = time.process_time() - began_s, psutil.Process().memory_info()
+            print(f"{name:22}{spent_s:7.2f} s of CPU, then {memory.rss / 1e6:.0f} MB in use")
+        print(f"The incident report has {(folder / 'i.html').stat().st_size / 1e3:.0f} kB")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,113 @@
+"""What alarms asked of the dispatcher: how many, how fast they were answered, and from where."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from milepost.adapters.reports.filters import Filters
+from milepost.adapters.reports.report import Report, Sheet, counted, table
+from milepost.adapters.reports.stretch import Span, spells_during
+from milepost.app.alarms.spells import Spell
+from milepost.app.history import History
+from milepost.app.logbook import FLOOD_ALARMS, FLOOD_SPAN_S
+from milepost.app.progress import Progress, ignore
+
+_COLUMNS = (
+    "raised:time kind:text level:text priority:text subject:text other:text cleared:time "
+    "duration_s acknowledged:time acknowledged_by:text to_acknowledge_s text:text"
+)
+_MINUTES = FLOOD_SPAN_S // 60
+
+
+def alarm_load(history: History, filters: Filters, progress: Progress = ignore) -> Report:
+    """Of the filters, only the stretch and the vehicles apply."""
+    filters = Filters(filters.span_s, filters.vehicles, zone=filters.zone)
+    from_s, to_s = span_s = filters.span_s
+    progress(0.0)
+    # As in the window: one that is shelved, or that an earlier answer covers, asks nothing.
+    asked = {
+        (change.alarm.key, change.alarm.level, change.alarm.raised_s)
+        for change in history.alarm_changes(from_s, to_s)
+        if change.action == "raised" and change.alarm.asks
+    }
+    spells = [
+        spell
+        for spell in spells_during(history, span_s)
+        if (spell.alarm.key, spell.alarm.level, spell.alarm.raised_s) in asked
+        and (not filters.vehicles or set(filters.vehicles) & set(spell.alarm.key[1:]))
+    ]
+    each, raised_s = alarm_table(spells), [spell.alarm.raised_s for spell in spells]
+    floods = _floods(raised_s)
+    answers_s = each["to_acknowledge_s"].dropna()
+    summary = (
+        f"{counted(len(each), 'alarm')}, or {len(each) * FLOOD_SPAN_S / (to_s - from_s):.1f} in "
+        f"{_MINUTES} minutes; {counted(len(floods), 'flood')}. {len(answers_s):,} acknowledged"
+        + (f", after a median of {answers_s.median():.0f} s." if len(answers_s) else ".")
+    )
+    flood = f"More than {FLOOD_ALARMS} alarms within {_MINUTES} minutes, wherever these begin."
+    sheets = [
+        Sheet("Alarms", each, "Each alarm raised in the stretch that asked for an answer."),
+        Sheet("Rates", _rates(raised_s, span_s), f"Alarms in each {_MINUTES} minutes."),
+        Sheet("Floods", floods, flood),
+        Sheet("Answers", _grouped(each, ["priority", "kind"]), "Time to acknowledge, by kind."),
+        Sheet("Worst offenders", _grouped(each, ["subject", "kind"]), "Most alarms first."),
+    ]
+    return filters.report("Alarms", history, sheets, summary)
+
+
+def alarm_table(spells: Sequence[Spell]) -> pd.DataFrame:
+    return table([_row(spell) for spell in spells], _COLUMNS)
+
+
+def _row(spell: Spell) -> tuple[object, ...]:
+    alarm = spell.alarm
+
+    def after_s(time_s: float | None) -> float | None:
+        return None if time_s is None else round(max(0.0, time_s - alarm.raised_s), 1)
+
+    kind, subject, other = alarm.key
+    what = alarm.raised_s, kind, alarm.level, alarm.priority.name.lower(), subject, other
+    answer = spell.acknowledged_s, spell.acknowledged_by, after_s(spell.acknowledged_s)
+    return *what, alarm.cleared_s, after_s(alarm.cleared_s), *answer, alarm.text
+
+
+def _rates(raised_s: Sequence[float], span_s: Span) -> pd.DataFrame:
+    first, last = (int(time_s // FLOOD_SPAN_S) for time_s in span_s)
+    periods = (np.array(raised_s) // FLOOD_SPAN_S).astype(int) - first
+    rows = [
+        (max(span_s[0], period * FLOOD_SPAN_S), min(span_s[1], (period + 1) * FLOOD_SPAN_S), count)
+        for period, count in enumerate(np.bincount(periods, minlength=last - first + 1), first)
+    ]
+    return table([r for r in rows if r[0] < r[1] or r[2]], "start:time end:time alarms:count")
+
+
+def _floods(raised_s: Sequence[float]) -> pd.DataFrame:
+    """A flood runs from the first to the last alarm of crowded windows that overlap."""
+    floods: list[tuple[int, int, int]] = []
+    firsts = np.searchsorted(raised_s, np.array(raised_s) - FLOOD_SPAN_S, side="right")
+    for last, first in enumerate(firsts.tolist()):
+        if (count := last - first + 1) > FLOOD_ALARMS:
+            if floods and first <= floods[-1][1]:
+                first, _, most = floods.pop()
+                count = max(count, most)
+            floods.append((first, last, count))
+    rows = [
+        (raised_s[a], raised_s[b], round(raised_s[b] - raised_s[a], 1), b - a + 1, most)
+        for a, b, most in floods
+    ]
+    columns = f"start:time end:time duration_s alarms:count most_in_{_MINUTES}_minutes:count"
+    return table(rows, columns)
+
+
+def _grouped(each: pd.DataFrame, by: list[str]) -> pd.DataFrame:
+    groups = each.groupby(by)
+    figures = {
+        "alarms": groups.size(),
+        "share_percent": (100 * groups.size() / max(1, len(each))).round(1),
+        "acknowledged": groups["acknowledged"].count(),
+        "median_answer_s": groups["to_acknowledge_s"].median().round(1),
+        "slowest_answer_s": groups["to_acknowledge_s"].max(),
+        "first": groups["raised"].min(),
+    }
+    return pd.DataFrame(figures).sort_values("alarms", ascending=False, kind="stable").reset_index()

@@ -1,0 +1,88 @@
+"""Any report to CSV, xlsx or HTML. What users wrote stays text in each."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from pathlib import Path
+from typing import Any, NamedTuple, TextIO
+
+from milepost.adapters.files import replacing
+from milepost.adapters.reports.page import write_page
+from milepost.adapters.reports.report import (
+    Report,
+    Sheet,
+    cell_text,
+    heading,
+    is_number,
+    plain_rows,
+)
+from milepost.adapters.tables.writing import TableWriter
+from milepost.app.progress import Notify, Progress, ignore
+from milepost.errors import BadInput
+from milepost.units import iso_time
+
+FORMATS = (".csv", ".xlsx", ".html")
+MAX_PAGE_ROWS = 10_000
+
+
+class _PageTable(NamedTuple):
+    sheet: Sheet
+    headings: Sequence[str]
+    numbers: Sequence[bool]
+    rows: Sequence[Sequence[str]]
+    cut: bool
+
+
+def check_format(path: Path) -> None:
+    if path.suffix.lower() not in FORMATS:
+        raise BadInput("the name must end in .csv, .xlsx or .html", path)
+
+
+def export(
+    report: Report,
+    path: Path,
+    csv_sheet: Sheet | None = None,
+    progress: Progress = ignore,
+    notify: Notify = ignore,
+) -> None:
+    """The name's ending picks the format. A CSV file has room for one sheet, else the first."""
+    check_format(path)
+    match path.suffix.lower():
+        case ".csv":
+            with (
+                replacing(path) as scratch,
+                scratch.open("w", encoding="utf-8", newline="") as file,
+            ):
+                write_csv(report, csv_sheet or report.sheets[0], file, progress)
+        case ".xlsx":
+            from milepost.adapters.reports.workbook import write_workbook
+
+            write_workbook(report, path, progress, notify)
+        case _:
+            tables = [_page_table(report, sheet, progress, notify) for sheet in report.sheets]
+            write_page(path, "tables.html", report, tables=tables)
+
+
+def write_csv(report: Report, sheet: Sheet, file: TextIO, progress: Progress = ignore) -> None:
+    writer = None
+    for part in sheet.parts(progress):
+        labelled = part.assign(simulated=True) if report.simulated else part
+        writer = writer or TableWriter(file, list(labelled.columns))
+        for row in plain_rows(labelled):
+            writer.write([_csv_value(v) if isinstance(v, datetime | bool) else v for v in row])
+
+
+def _csv_value(value: Any) -> str:
+    return iso_time(value.timestamp()) if isinstance(value, datetime) else cell_text(value, None)
+
+
+def _page_table(report: Report, sheet: Sheet, progress: Progress, notify: Notify) -> _PageTable:
+    rows, cut = sheet.head(MAX_PAGE_ROWS, progress)
+    if cut:
+        notify(f"The page shows {len(rows):,} rows of {sheet.name}; CSV and xlsx hold them all.")
+    return _PageTable(
+        sheet,
+        [heading(name) for name in rows.columns],
+        [is_number(column) for _, column in rows.items()],
+        [[cell_text(value, report.zone) for value in row] for row in plain_rows(rows)],
+        cut,
+    )

@@ -1,0 +1,106 @@
+"""The time from one vehicle to the next, at each platform."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from milepost.adapters.reports.filters import Filters, Sieve
+from milepost.adapters.reports.passings import passings
+from milepost.adapters.reports.report import Report, Sheet, counted, table
+from milepost.adapters.reports.stretch import positions
+from milepost.app.findings import Position
+from milepost.app.history import History
+from milepost.app.messages import Fix
+from milepost.app.progress import Progress, ignore
+from milepost.track_profiles.line import PLATFORM
+
+_COLUMNS = (
+    "time:time stop:text platform:text vehicle:text route:text run:text side:text wanted:flag"
+)
+_BUNCHED_SHARE = 0.25
+# Cars of one set pass a platform within this time, and sets are seldom re-formed.
+_COUPLED_S = 60.0
+_FIX_KEPT_S = 3600.0
+
+
+def headways(history: History, filters: Filters, progress: Progress = ignore) -> Report:
+    passed = table(list(_rows(history, filters, progress)), _COLUMNS)
+    passed = passed.sort_values("time", kind="stable", ignore_index=True)
+    sides = passed.groupby("side")
+    passed["ahead"] = sides["vehicle"].shift()
+    passed["headway_s"] = (passed["time"] - sides["time"].shift()).dt.total_seconds().round()
+    # Where vehicles went next tells a stop's platforms apart better than their ids.
+    passed["towards"] = passed.groupby("vehicle")["stop"].shift(-1)
+    usual = passed.groupby("side")["towards"].agg(lambda stops: next(iter(stops.mode()), ""))
+    passed["towards"] = passed["side"].map(usual).astype("string")
+    each = passed[passed["wanted"] & passed["headway_s"].notna()].astype({"headway_s": "int64"})
+
+    if not any(platform.name for platform in history.line.of_kind(PLATFORM)):
+        summary = "This line has no named platform at which to measure headways."
+    elif each.empty:
+        summary = "No platform was passed twice in one direction. Choose a longer stretch."
+    else:
+        summary = (
+            f"{counted(len(each), 'headway')} at {counted(each['stop'].nunique(), 'stop')}: "
+            f"median {each['headway_s'].median():.0f} s, shortest {each['headway_s'].min()} s, "
+            f"longest {each['headway_s'].max()} s."
+        )
+    shown = ["time", "stop", "platform", "towards", "vehicle", "route", "run", "ahead", "headway_s"]
+    sheets = [
+        Sheet(
+            "By stop",
+            _by_stop(each),
+            "Bunched is under a quarter of the platform's median. Mean wait is for a passenger "
+            "who comes at random and takes any vehicle.",
+        ),
+        Sheet(
+            "Headways",
+            each[shown].reset_index(drop=True),
+            "From one front passing the middle of a platform to the next in that direction.",
+        ),
+    ]
+    return filters.report("Headways", history, sheets, summary)
+
+
+def _rows(history: History, filters: Filters, progress: Progress) -> Iterator[tuple[object, ...]]:
+    """The route decides who counts as ahead. The other filters only choose among the rows."""
+    sieve = Sieve(filters, history.line)
+    found = positions(history, filters.span_s, progress)
+    on_route = (p for p in found if filters.route in ("", p.route))
+    fixes: dict[str, Fix] = {}
+    last_set: dict[str, tuple[str, float]] = {}
+    for time_s, platform, direction, p in passings(history.line, on_route):
+        fix = fixes.get(p.vehicle)
+        if fix is None or p.time_s - fix.time_s > _FIX_KEPT_S:
+            fix = fixes[p.vehicle] = _fix_of(history, p)
+        side = f"{platform.track} {platform.id} {direction}"
+        consist, passed_s = last_set.get(side, ("", 0.0))
+        coupled = consist and consist == fix.consist and time_s - passed_s < _COUPLED_S
+        if fix.role == "vehicle" and not coupled:
+            last_set[side] = fix.consist, time_s
+            where = platform.name, platform.ref
+            yield round(time_s), *where, p.vehicle, p.route, p.run, side, sieve.keeps(p)
+
+
+def _fix_of(history: History, p: Position) -> Fix:
+    """Only the fix tells a worker from a vehicle, and which cars are coupled."""
+    sent = (m for m in history.messages(p.time_s, p.time_s) if isinstance(m, Fix))
+    plain = Fix(time_s=p.time_s, vehicle=p.vehicle, lat=p.lat, lon=p.lon)
+    return next((fix for fix in sent if fix.vehicle == p.vehicle), plain)
+
+
+def _by_stop(each: pd.DataFrame) -> pd.DataFrame:
+    seconds = each["headway_s"]
+    usual_s = seconds.groupby(each["side"]).transform("median")
+    marked = each.assign(bunched=seconds < _BUNCHED_SHARE * usual_s, squared=seconds**2)
+    sides = marked.groupby(["stop", "platform", "towards", "side"], dropna=False)
+    headways_s = sides["headway_s"]
+    figures = {
+        "headways": sides.size(),
+        "shortest_s": headways_s.min(),
+        "median_s": headways_s.median(),
+        "longest_s": headways_s.max(),
+        "bunched": sides["bunched"].sum(),
+        "mean_wait_s": (sides["squared"].sum() / (2 * headways_s.sum())).round(1),
+    }
+    return pd.DataFrame(figures).reset_index().drop(columns="side")

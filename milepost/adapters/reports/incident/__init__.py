@@ -1,0 +1,1 @@
+"""The incident report: one page about one stretch of a record."""

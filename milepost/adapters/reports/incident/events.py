@@ -1,0 +1,90 @@
+"""The sequence of events, as sentences."""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from milepost.app.alarms.kinds import Priority
+from milepost.app.findings import AlarmChange, Notice
+from milepost.app.messages import FeedChange, Message, ProfileActivation, RuleSetActivation
+from milepost.track_profiles.profile import SpeedProfile
+from milepost.units import duration_text, kmh
+
+MAX_EVENTS = 400
+
+
+class Event(NamedTuple):
+    time_s: float
+    title: str
+    text: str
+    by: str = ""
+    priority: Priority | None = None
+    """Of an alarm that is being raised."""
+    weight: int = 0
+    """Where there are too many events, the lightest are left out."""
+
+
+# Heavier than any alarm: these are few, and explain the rest.
+SETTING_WEIGHT = 2 * max(Priority) + 1
+
+
+class Events:
+    """Keeps the weightiest, and of these the earliest, and counts the rest."""
+
+    def __init__(self) -> None:
+        self._kept: list[Event] = []
+        self._count = 0
+
+    def add(self, events: Iterable[Event]) -> None:
+        for event in events:
+            self._count += 1
+            self._kept.append(event)
+            if len(self._kept) > 2 * MAX_EVENTS:
+                self._kept = self._weightiest()
+
+    @property
+    def left_out(self) -> int:
+        return max(0, self._count - MAX_EVENTS)
+
+    def in_order(self) -> list[Event]:
+        return sorted(self._weightiest(), key=lambda e: (e.time_s, e.priority is not None))
+
+    def _weightiest(self) -> list[Event]:
+        return sorted(self._kept, key=lambda event: (-event.weight, event.time_s))[:MAX_EVENTS]
+
+
+def of_alarm(change: AlarmChange) -> Iterator[Event]:
+    alarm, time_s = change.alarm, change.time_s
+    silent = alarm.priority is Priority.STATE
+    if change.action == "raised":
+        title = f"{alarm.title} ({alarm.level})" if silent else alarm.title
+        yield Event(time_s, title, alarm.text, "", alarm.priority, 2 * alarm.priority)
+    elif not silent:
+        text = f"{alarm.title}: {' and '.join(filter(None, alarm.key[1:]))}"
+        if change.action == "cleared":
+            text += f", after {duration_text(time_s - alarm.raised_s)}"
+        elif alarm.suppressed:
+            text += f". Reason: {alarm.reason}"
+        yield Event(time_s, change.action.capitalize(), text, change.by, None, alarm.priority)
+
+
+def of_notice(notice: Notice) -> Iterator[Event]:
+    yield Event(notice.time_s, "Notice", notice.text, weight=Priority.MEDIUM)
+
+
+def of_message(message: Message, own_profile: SpeedProfile) -> Iterator[Event]:
+    match message:
+        case ProfileActivation():
+            text = profile_text(message.profile or own_profile, message.default_limit_mps)
+            yield Event(message.time_s, "Profile changed", text, weight=SETTING_WEIGHT)
+        case RuleSetActivation():
+            yield Event(message.time_s, "Rules changed", message.rules.name, weight=SETTING_WEIGHT)
+        case FeedChange(state="up" | "removed"):  # One that goes down is an alarm.
+            yield Event(message.time_s, f"Feed {message.state}", message.feed, weight=Priority.LOW)
+
+
+def profile_text(profile: SpeedProfile, default_mps: float | None) -> str:
+    text = f"Version {profile.version}" if profile.version else "Version 0 (never released)"
+    text += f", with {len(profile.stretches):,} limit{'' if len(profile.stretches) == 1 else 's'}"
+    if default_mps is not None:
+        text += f"; {kmh(default_mps)} km/h on track that has none"
+    return text

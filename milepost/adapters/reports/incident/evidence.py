@@ -1,0 +1,119 @@
+"""All that a record holds about an incident, gathered in bounded memory."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from milepost.adapters.reports.incident import events
+from milepost.adapters.reports.incident.quality import DataQuality
+from milepost.adapters.reports.stretch import Span, end_s, part_of, spells_during, with_progress
+from milepost.app.alarms.alarm import Alarm
+from milepost.app.findings import AlarmChange, Notice, Position, Refusal
+from milepost.app.history import History
+from milepost.app.messages import Fix, Tick
+from milepost.app.progress import Progress
+from milepost.app.supervision.recording import RECORDING
+from milepost.app.supervision.silence import FEED
+from milepost.errors import BadInput
+
+MAX_DRAWN_S = 2 * 3600
+MAX_CHARTED = 6
+
+_MAX_OTHERS = 300
+_POINTS_OF_OTHERS = 500
+_ABOUT_EVERYONE = (FEED.name, RECORDING.name)
+
+
+class Evidence:
+    def __init__(
+        self, history: History, span_s: Span, vehicle: str | None, progress: Progress
+    ) -> None:
+        self.history, self.span_s, self._vehicle = history, span_s, vehicle
+        centre = history.centre_at(span_s[0], part_of(progress, 0.0, 0.05))
+        self.rules, self.opening = centre.rules, centre.snapshot()
+        every = spells_during(history, span_s)
+        self.spells = [spell for spell in every if self._concerns(spell.alarm)]
+        self.other_alarms = len(every) - len(self.spells)
+        self.gravest_first = sorted(self.spells, key=lambda spell: -spell.alarm.priority)
+        alarms = [spell.alarm for spell in self.gravest_first]
+        named = [n for a in alarms if a.key.kind not in _ABOUT_EVERYONE for n in a.key[1:]]
+        self.involved = list(dict.fromkeys(filter(None, [vehicle, *named])))
+        self.moment_s = max(alarms[0].raised_s, span_s[0]) if alarms else span_s[1]
+        """When the gravest alarm came. Of a long stretch, the time around it is drawn."""
+        start_s = max(span_s[0], min(self.moment_s - MAX_DRAWN_S / 2, span_s[1] - MAX_DRAWN_S))
+        self.drawn_s = start_s, min(span_s[1], start_s + MAX_DRAWN_S)
+
+        self.events = events.Events()
+        self.quality = DataQuality(self.opening, self.rules.staleness)
+        self.trails: dict[str, list[Position]] = defaultdict(list)
+        """Every drawn position of the charted vehicles, and a sample of the others'."""
+        self._in_full = set(self.involved[: 2 * MAX_CHARTED])
+        self._read_findings(part_of(progress, 0.05, 0.65))
+        self._read_messages(part_of(progress, 0.65, 1.0))
+        self._add_alarms_and_bookmarks()
+        if vehicle and vehicle not in self.quality.vehicles and vehicle not in named:
+            raise BadInput(f"has no vehicle {vehicle!r} in that stretch", history.name)
+
+    @property
+    def charted(self) -> list[str]:
+        if not self.involved:
+            return sorted(self.trails) if len(self.trails) <= MAX_CHARTED else []
+        return [n for n in self.involved if n in self._in_full and n in self.trails][:MAX_CHARTED]
+
+    def alarms_drawn(self) -> Sequence[Alarm]:
+        from_s, to_s = self.drawn_s
+        alarms = (spell.alarm for spell in self.gravest_first)
+        return [alarm for alarm in alarms if alarm.raised_s <= to_s and end_s(alarm) >= from_s]
+
+    def _concerns(self, alarm: Alarm) -> bool:
+        key = alarm.key
+        return not self._vehicle or self._vehicle in key[1:] or key.kind in _ABOUT_EVERYONE
+
+    def _read_findings(self, progress: Progress) -> None:
+        involved, (from_s, to_s) = set(self.involved), self.drawn_s
+        for found in with_progress(self.history.findings(*self.span_s), self.span_s, progress):
+            match found:
+                case Position():
+                    self.quality.add_position(found)
+                    if from_s <= found.time_s <= to_s:
+                        self._add_to_trail(found)
+                case Refusal():
+                    self.quality.add_refusal(found)
+                case Notice():
+                    self.events.add(events.of_notice(found))
+                case AlarmChange() if found.alarm.key.subject in involved:
+                    self.events.add(events.of_alarm(found))
+        self.quality.close(self.span_s[1])
+
+    def _add_to_trail(self, position: Position) -> None:
+        name, trail = position.vehicle, self.trails.get(position.vehicle)
+        if name in self._in_full or (not self.involved and len(self.trails) <= MAX_CHARTED):
+            wanted = True
+        elif trail:
+            step_s = (self.drawn_s[1] - self.drawn_s[0]) / _POINTS_OF_OTHERS
+            wanted = position.time_s - trail[-1].time_s >= step_s
+        else:
+            wanted = len(self.trails) < _MAX_OTHERS
+        if wanted:
+            self.trails[name].append(position)
+
+    def _read_messages(self, progress: Progress) -> None:
+        for message in with_progress(self.history.messages(*self.span_s), self.span_s, progress):
+            if isinstance(message, Fix):
+                self.quality.add_fix(message)
+            elif not isinstance(message, Tick):
+                self.events.add(events.of_message(message, self.history.line.profile))
+
+    def _add_alarms_and_bookmarks(self) -> None:
+        from_s, to_s = self.span_s
+        for alarm in (spell.alarm for spell in self.spells if spell.alarm.raised_s < from_s):
+            title, weight = f"{alarm.title} (already standing)", 2 * alarm.priority
+            standing = events.Event(alarm.raised_s, title, alarm.text, "", alarm.priority, weight)
+            self.events.add([standing])
+        for change in self.history.alarm_changes(from_s, to_s):
+            if self._concerns(change.alarm):
+                self.events.add(events.of_alarm(change))
+        self.events.add(
+            events.Event(b.time_s, "Bookmark", b.text, b.by, weight=events.SETTING_WEIGHT)
+            for b in self.history.bookmarks()
+            if from_s <= b.time_s <= to_s
+        )

@@ -1,0 +1,130 @@
+"""A map of the tracks and trails that needs no network.
+
+folium is given only numbers. It pastes text into scripts and templates as it stands, so names
+reach the page as JSON, and the page's own script makes text nodes of them.
+"""
+
+import math
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import folium
+import shapely
+from markupsafe import Markup
+from xstatic.pkg import leaflet
+
+from milepost.adapters.reports.incident.evidence import Evidence
+from milepost.adapters.reports.incident.figures import alarm_colour, colours
+from milepost.app.alarms.alarm import Alarm
+from milepost.app.findings import Position
+from milepost.track_profiles.line import PLATFORM
+
+_Point = tuple[float, float]
+
+_METRE_DEG = 1 / 111_000
+_MARGIN_DEG = 250 * _METRE_DEG
+_MOST_TRACK_POINTS = 30_000
+_MOST_TRAIL_POINTS = 3000
+_MOST_ALARMS = 30
+_MOST_STOPS = 300
+# A trail is never drawn across a long silence.
+_BREAK_S = 60.0
+
+
+class Label(NamedTuple):
+    point: _Point
+    text: str
+    style: str
+
+
+class TrackMap(NamedTuple):
+    name: str
+    """Of both its element and its variable."""
+    style: Markup
+    script: Markup
+    labels: list[Label]
+    """The most important first."""
+    bounds: list[_Point]
+
+
+def track_map(evidence: Evidence, numbers: dict[Alarm, int]) -> TrackMap:
+    line, coloured = evidence.history.line, colours(evidence)
+    trails = [evidence.trails[name] for name in coloured] or evidence.trails.values()
+    tracks = [shapely.LineString(track.points) for track in line.network.tracks.values()]
+    # A stray fix far from the line would shrink the line to a dot.
+    seen = [(p.lat, p.lon) for trail in trails for p in trail if p.place]
+    extent = shapely.MultiPoint(seen) if seen else shapely.GeometryCollection(tracks)
+    south, west, north, east = extent.bounds
+    reach = max(north - south, east - west, 20 * _MARGIN_DEG)
+    around = shapely.box(south - reach, west - reach, north + reach, east + reach)
+
+    drawing = folium.Map(tiles=None, zoom_snap=0.25, scroll_wheel_zoom=False)
+    drawing.default_js, drawing.default_css = [], []
+    near = [track for track in tracks if around.intersects(track)]
+    folium.PolyLine(_simplified(near, _MOST_TRACK_POINTS), color="#a9b1bd", weight=2).add_to(
+        drawing
+    )
+
+    def dot(point: _Point, colour: str, fill: str, radius: int) -> None:
+        look = {"color": colour, "fill_color": fill, "fill_opacity": 1, "weight": 2}
+        folium.CircleMarker(point, radius, **look).add_to(drawing)
+
+    labels = []
+    for name, colour in reversed(coloured.items()):
+        trail = evidence.trails[name]
+        if parts := _simplified(list(_unbroken(trail)), _MOST_TRAIL_POINTS):
+            folium.PolyLine(parts, color=colour, weight=4, opacity=0.8).add_to(drawing)
+        labels.append(Label((trail[-1].lat, trail[-1].lon), name, "vehicle"))
+        dot(labels[-1].point, "white", colour, 6)
+    stops = {
+        platform.name: (point.lat, point.lon)
+        for platform in line.of_kind(PLATFORM)
+        for point in [line.network.tracks[platform.track].lat_lon(platform.middle_m)]
+        if platform.name and around.contains(shapely.Point(point))
+    }
+    middle = (south + north) / 2, (west + east) / 2
+    for name in sorted(stops, key=lambda name: math.dist(stops[name], middle))[:_MOST_STOPS]:
+        labels.append(Label(stops[name], name, "stop"))
+        dot(stops[name], "#5a6472", "white", 3)
+    marks = []
+    for alarm in evidence.alarms_drawn()[:_MOST_ALARMS]:
+        if alarm in numbers and (trail := evidence.trails.get(alarm.key.subject, [])):
+            at = min(trail, key=lambda position: abs(position.time_s - alarm.raised_s))
+            marks.append(Label((at.lat, at.lon), f"{numbers[alarm]}. {alarm.title}", "alarm"))
+            dot(marks[-1].point, "white", alarm_colour(alarm), 8)
+
+    page = drawing.get_root()
+    page.render()
+    script = Markup(f"{_leaflet('js')};\n{page.script.render()}")
+    bounds = [(south - _MARGIN_DEG, west - _MARGIN_DEG), (north + _MARGIN_DEG, east + _MARGIN_DEG)]
+    return TrackMap(drawing.get_name(), Markup(_leaflet("css")), script, marks + labels, bounds)
+
+
+def _unbroken(trail: Sequence[Position]) -> Iterator[shapely.LineString]:
+    starts = [i for i in range(1, len(trail)) if trail[i].time_s - trail[i - 1].time_s > _BREAK_S]
+    for start, end in zip([0, *starts], [*starts, len(trail)], strict=True):
+        if end - start > 1:
+            yield shapely.LineString([(p.lat, p.lon) for p in trail[start:end]])
+
+
+def _simplified(lines: Sequence[shapely.LineString], most_points: int) -> list[list[_Point]]:
+    """To within a third of a metre, or as closely as that many points allow."""
+    for tolerance_m in (0.3, 1, 3, 10, 30, 100):
+        simple = [
+            line.simplify(tolerance_m * _METRE_DEG, preserve_topology=False) for line in lines
+        ]
+        if sum(len(line.coords) for line in simple) <= most_points:
+            break
+    return [
+        [(round(lat, 6), round(lon, 6)) for lat, lon in line.coords]
+        for line in simple
+        if not line.is_empty
+    ]
+
+
+def _leaflet(kind: str) -> str:
+    """Without its references to files that are not in the page."""
+    text = (Path(leaflet.BASE_DIR) / f"leaflet.{kind}").read_text(encoding="utf-8")
+    return re.sub(r"//# sourceMappingURL=.*|background-image: url\(images/.*?\);", "", text)

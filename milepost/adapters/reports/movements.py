@@ -1,0 +1,42 @@
+"""Where vehicles were and how fast they went: a row for each accepted fix."""
+
+from collections.abc import Iterator
+from itertools import islice
+
+import pandas as pd
+
+from milepost.adapters.reports.filters import Filters, Sieve, in_kmh, wheel_mm
+from milepost.adapters.reports.report import PART_ROWS, Report, Sheet, table
+from milepost.adapters.reports.stretch import positions
+from milepost.app.findings import Position
+from milepost.app.history import History
+from milepost.app.progress import Progress, ignore
+
+COLUMNS = (
+    "time:time vehicle:text route:text run:text place:text speed_kmh limit_kmh quality:text "
+    "track:text offset_m lat lon wheel_diameter_mm"
+)
+# Small, so that a preview need not wait for a whole part.
+_FIRST_PART_ROWS = 1100
+
+
+def movements(history: History, filters: Filters, progress: Progress = ignore) -> Report:
+    """Nothing is read until the rows are."""
+    sieve = Sieve(filters, history.line)
+
+    def stream(progress: Progress) -> Iterator[pd.DataFrame]:
+        kept = filter(sieve.keeps, positions(history, filters.span_s, progress))
+        rows = (movement_row(position, sieve) for position in kept)
+        yield table(list(islice(rows, _FIRST_PART_ROWS)), COLUMNS)
+        while part := list(islice(rows, PART_ROWS)):
+            yield table(part, COLUMNS)
+
+    note = "Each accepted fix, in the order of arrival, placed with what was known at its time."
+    return filters.report("Movements", history, [Sheet("Movements", stream, note)])
+
+
+def movement_row(p: Position, sieve: Sieve) -> tuple[object, ...]:
+    track, offset_m = p.place[:2] if p.place else (None, None)
+    who = p.time_s, p.vehicle, p.route, p.run, sieve.place_name(p)
+    speeds_kmh = in_kmh(p.speed_mps), in_kmh(p.limit_mps)
+    return *who, *speeds_kmh, p.quality.value, track, offset_m, p.lat, p.lon, wheel_mm(p)

@@ -1,0 +1,107 @@
+"""Overspeed alarms, each at its worst moment, and where and by whom they gather."""
+
+import math
+from collections import defaultdict, deque
+from collections.abc import Iterator, Sequence
+
+import pandas as pd
+
+from milepost.adapters.reports.filters import Filters, Sieve, in_kmh
+from milepost.adapters.reports.report import Report, Sheet, counted, table
+from milepost.adapters.reports.stretch import Span, end_s, positions, spells_during, with_progress
+from milepost.app.alarms.alarm import Alarm
+from milepost.app.findings import Position
+from milepost.app.history import History
+from milepost.app.progress import Progress, ignore
+from milepost.app.supervision.overspeed import OVERSPEED
+
+_COLUMNS = (
+    "time:time vehicle:text route:text run:text place:text speed_kmh limit_kmh over_kmh "
+    "raised:time duration_s"
+)
+# Reading on for this long is quicker than asking the record again.
+_JOINED_WITHIN_S = 5.0
+
+
+def overspeeds(history: History, filters: Filters, progress: Progress = ignore) -> Report:
+    sieve = Sieve(filters, history.line)
+    alarms = [
+        spell.alarm
+        for spell in spells_during(history, filters.span_s)
+        if spell.alarm.key.kind == OVERSPEED.name
+    ]
+    worst = _worst_moments(history, alarms, filters.span_s, sieve, progress)
+    rows = [_row(alarm, worst[alarm], sieve) for alarm in alarms if alarm in worst]
+    each = table(rows, _COLUMNS)
+    by_place, by_vehicle = _grouped(each, "place", "vehicle"), _grouped(each, "vehicle", "place")
+    summary = "No overspeed."
+    if rows:
+        top = each.nlargest(1, "over_kmh").iloc[0]
+        summary = (
+            f"{counted(len(rows), 'overspeed')} by {counted(len(by_vehicle), 'vehicle')} at "
+            f"{counted(len(by_place), 'place')}. The worst was {top['vehicle']}, "
+            f"{top['over_kmh']:g} km/h over the limit."
+        )
+    sheets = [
+        Sheet("Overspeeds", each, "Each alarm, at the moment when it was furthest over the limit."),
+        Sheet("By place", by_place, "Many vehicles at one place point to the limit or its sign."),
+        Sheet("By vehicle", by_vehicle, "One vehicle at many places points to it or its driver."),
+    ]
+    return filters.report("Overspeeds", history, sheets, summary)
+
+
+def _worst_moments(
+    history: History, alarms: Sequence[Alarm], span_s: Span, sieve: Sieve, progress: Progress
+) -> dict[Alarm, Position]:
+    """Only the seconds in which some alarm stood are read."""
+    coming: dict[str, deque[Alarm]] = defaultdict(deque)
+    for alarm in alarms:
+        coming[alarm.key.subject].append(alarm)
+    worst: dict[Alarm, Position] = {}
+    for part_s in _joined(alarms, span_s):
+        for position in with_progress(positions(history, part_s), span_s, progress):
+            own = coming[position.vehicle]
+            while own and end_s(own[0]) < position.time_s:
+                own.popleft()
+            if own and own[0].raised_s <= position.time_s and sieve.keeps(position):
+                so_far = worst.get(own[0])
+                if _over_mps(position) > (_over_mps(so_far) if so_far else 0.0):
+                    worst[own[0]] = position
+    return worst
+
+
+def _joined(alarms: Sequence[Alarm], span_s: Span) -> Iterator[Span]:
+    parts: list[list[float]] = []
+    for alarm in alarms:
+        if parts and alarm.raised_s <= parts[-1][1] + _JOINED_WITHIN_S:
+            parts[-1][1] = max(parts[-1][1], end_s(alarm))
+        else:
+            parts.append([alarm.raised_s, end_s(alarm)])
+    return ((max(from_s, span_s[0]), min(to_s, span_s[1])) for from_s, to_s in parts)
+
+
+def _over_mps(position: Position) -> float:
+    if position.speed_mps is None or position.limit_mps is None:
+        return -math.inf
+    return position.speed_mps - position.limit_mps
+
+
+def _row(alarm: Alarm, p: Position, sieve: Sieve) -> tuple[object, ...]:
+    speeds_kmh = map(in_kmh, (p.speed_mps, p.limit_mps, _over_mps(p)))
+    lasted_s = None if alarm.active else round(end_s(alarm) - alarm.raised_s, 1)
+    who = p.time_s, p.vehicle, p.route, p.run, sieve.place_name(p)
+    return *who, *speeds_kmh, alarm.raised_s, lasted_s
+
+
+def _grouped(each: pd.DataFrame, by: str, other: str) -> pd.DataFrame:
+    groups = each.sort_values("over_kmh", ascending=False, kind="stable").groupby(by)
+    figures = {
+        "overspeeds": groups.size(),
+        f"{other}s": groups[other].nunique(),
+        "most_over_kmh": groups["over_kmh"].max(),
+        "mean_over_kmh": groups["over_kmh"].mean().round(1),
+        "duration_s": groups["duration_s"].sum(min_count=1).round(1),
+        "worst_at": groups["time"].first(),
+    }
+    ranked = pd.DataFrame(figures).sort_values(["overspeeds", "most_over_kmh"], ascending=False)
+    return ranked.reset_index()

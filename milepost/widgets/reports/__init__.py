@@ -1,0 +1,1 @@
+"""The Reports workspace, and asking for an incident report."""

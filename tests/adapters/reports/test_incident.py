@@ -1,0 +1,147 @@
+import html
+import json
+import os
+import re
+import shutil
+import subprocess
+from zoneinfo import ZoneInfo
+
+import pytest
+
+from milepost.adapters.record.history import open_history
+from milepost.adapters.record.pages import Kind, Page
+from milepost.adapters.reports.incident import events, evidence
+from milepost.adapters.reports.incident.wording import Wording
+from milepost.adapters.reports.incident.writing import write_incident_report
+from milepost.app.bookmark import Bookmark
+from milepost.app.log_clock import clocked
+from milepost.app.messages import ProfileActivation
+from milepost.errors import BadInput
+from milepost.track_profiles.profile import SpeedProfile, Stretch
+from milepost.units import KMH
+from tests.railways import T0, drive, fix
+from tests.records import write_record
+from tests.reports import record_of, three_trams, with_stops
+
+ODD = "<b>A</b></script>`${x}`{{ 7*7 }}$_$\\"
+PROBE = """<script>addEventListener("load", () => {
+  const texts = (query) => [...document.querySelectorAll(query)].map((e) => e.textContent);
+  const paths = [...document.querySelectorAll(".leaflet-overlay-pane path")];
+  document.title = JSON.stringify({
+    drawn: paths.filter((path) => path.getBBox().width > 50).length,
+    labels: texts(".leaflet-tooltip"), charts: texts("figure > svg text"), bold: texts("b"),
+    fetched: performance.getEntriesByType("resource").map((entry) => entry.name),
+  });
+})</script>"""
+
+
+@pytest.fixture(scope="module")
+def record(tmp_path_factory):
+    return three_trams(tmp_path_factory.mktemp("r") / "r.db")
+
+
+@pytest.fixture
+def write(tmp_path):
+    def written(record, from_s=0, to_s=600, **wording):
+        with open_history(record) as history:
+            span_s = T0 + from_s, T0 + to_s
+            write_incident_report(history, span_s, tmp_path / "i.html", Wording(**wording))
+        body = (tmp_path / "i.html").read_text(encoding="utf-8").partition("<body")[2]
+        shown = re.sub(r"<script>.*?</script>|<[^>]+>", " ", body, flags=re.DOTALL)
+        return " ".join(html.unescape(shown).split())
+
+    return written
+
+
+def test_it_says_what_happened_and_who_answered(record, write):
+    text = write(record, title="Fast at Quay", note="Low sun.", zone=ZoneInfo("Europe/Brussels"))
+    for expected in (
+        "Fast at Quay",
+        "Low sun.",
+        "2026-03-02 08:00:00 to 08:10:00 CET",
+        "08:03:22 Overspeed A at 72 km/h in a 60 limit after Quay 08:03:40",
+        "desk 1 at 08:03:30, after 8 s",
+        "Speed of A",
+        "Time and distance along the track of A",
+        "1,400 fixes accepted",
+        "RTK 500 35.7%",
+        "Rule set tram",
+        "advisory",
+    ):
+        assert expected in text
+    assert "Simulated" not in text
+
+
+def test_an_alarm_from_before_and_an_answer_from_after_the_stretch_are_shown(record, write):
+    text = write(record, 204, 208)
+    assert "07:03:22 Overspeed (already standing)" in text
+    assert "desk 1 at 07:03:30" in text
+
+
+def test_a_report_about_one_vehicle_counts_what_it_leaves_out(record, write):
+    text = write(record, vehicle="B")
+    assert "No alarm about B" in text
+    assert "leaves out 1 alarm" in text
+    assert "Gap ahead of B" in text
+    with pytest.raises(BadInput, match="no vehicle 'Z'"):
+        write(record, vehicle="Z")
+
+
+def test_profile_changes_pre_alerts_bookmarks_and_bad_data_are_told(tmp_path, write):
+    limits = Stretch("west", 0, 600, 60 * KMH), Stretch("west", 600, 1500, 20 * KMH)
+    change = ProfileActivation(time_s=T0 + 5.5, profile=SpeedProfile(limits, version=7))
+    fixes = drive("A", 100, 54, 40) + drive("A", 1000, 54, 20, 60)
+    messages = [*sorted([*clocked(fixes), change], key=lambda m: m.time_s), fix(50, "A", 850, 54)]
+    record = write_record(tmp_path / "r.db", messages, with_stops())
+    with open_history(record) as history:
+        mark = Bookmark(time_s=T0 + 30, text="Driver called", by="desk 2")
+        history.record.append([Page.of(Kind.BOOKMARKS, history.end_s(), [mark])])
+    text = write(record)
+    for expected in (
+        "07:00:05 Profile changed Version 7",
+        "Brake now (pre-alert) A at 54 km/h",
+        "07:00:30 Bookmark Driver called desk 2",
+        "1 refused (1 for coming late)",
+        "A 2026-03-02 07:00:39 21 s",
+    ):
+        assert expected in text
+
+
+def test_a_long_stretch_keeps_the_alarm_and_says_what_it_left_out(record, write, monkeypatch):
+    monkeypatch.setattr(evidence, "MAX_DRAWN_S", 100)
+    monkeypatch.setattr(events, "MAX_EVENTS", 1)
+    text = write(record)
+    assert "the map show 2026-03-02 07:02:32 to 07:04:12 UTC" in text
+    assert "Who 07:03:22 Overspeed" in text
+    assert "2 lesser events" in text
+
+
+def test_a_stretch_without_a_fix_still_makes_a_report(tmp_path, write):
+    record = record_of(tmp_path / "r.db", drive("A", 100, 36, 10, 100))
+    assert "No vehicle was placed" in write(record, 0, 50)
+
+
+def test_in_a_browser_the_map_draws_offline_and_names_stay_text(tmp_path, write):
+    names = "chromium", "chromium-browser", "google-chrome"
+    if not (chromium := next(filter(None, map(shutil.which, names)), None)):
+        pytest.skip("Chromium is not on PATH")
+    line = with_stops("<b>M</b> 市場", credit="<b>©</b> Mappers")
+    text = write(three_trams(tmp_path / "r.db", a=ODD, line=line), title=ODD, note=ODD)
+    assert "<b>©</b> Mappers" in text
+    page = tmp_path / "i.html"
+    page.write_text(page.read_text(encoding="utf-8") + PROBE, encoding="utf-8")
+    flags = (
+        "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
+        "--disable-component-update --disable-sync --enable-logging=stderr --dump-dom"
+    )
+    root = ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
+    command = [chromium, *flags.split(), *root, f"--user-data-dir={tmp_path / 'c'}", page.as_uri()]
+    done = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=90, check=True)
+
+    # Script errors, and requests that the page's policy blocked, both reach the console.
+    assert [line for line in done.stderr.splitlines() if ":CONSOLE" in line] == []
+    seen = json.loads(html.unescape(re.search("<title>(.*?)</title>", done.stdout)[1]))
+    assert seen["drawn"] == 2  # The tracks and the trail.
+    assert {ODD, "<b>M</b> 市場", "1. Overspeed"} <= set(seen["labels"])
+    assert "<b>M</b> 市場" in seen["charts"]
+    assert seen["bold"] == seen["fetched"] == []

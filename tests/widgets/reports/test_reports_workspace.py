@@ -1,0 +1,95 @@
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog, QMessageBox
+
+from milepost.adapters.desks.replay import ReplayDesk
+from milepost.adapters.record.history import RecordHistory
+from milepost.adapters.record.record import Record
+from milepost.adapters.record.recorder import Recorder
+from milepost.adapters.rule_files import read_rules
+from milepost.app.log_clock import clocked
+from milepost.app.setup import Setup
+from milepost.widgets.reports import workspace
+from milepost.widgets.reports.incident import ask_for_incident_report
+from milepost.widgets.room import Room
+from tests.railways import T0, drive
+from tests.reports import three_trams, with_stops
+
+
+@pytest.fixture
+def room(tmp_path, qapp):
+    room = Room(host=None)
+    room.show_recording(ReplayDesk(RecordHistory(Record(three_trams(tmp_path / "r.db")))))
+    yield room
+    room.close()
+
+
+@pytest.fixture
+def reports(room, qtbot):
+    view = workspace.ReportsWorkspace(room, room.recording()[0].history)
+    qtbot.addWidget(view)
+    view.show()
+    qtbot.waitUntil(lambda: not view.busy)
+    return view
+
+
+def enter(qtbot, view, edit, text):
+    edit.setText(text)
+    qtbot.keyClick(edit, Qt.Key.Key_Return)
+    qtbot.waitUntil(lambda: not view.busy)
+
+
+def test_the_preview_is_short_and_the_export_whole(reports, qtbot, tmp_path, monkeypatch):
+    assert reports.extent.text().startswith("The first 1,000 rows")
+    monkeypatch.setattr(workspace, "ask_to_save", lambda *_: tmp_path / "all")
+    reports.exports[".csv"].trigger()
+    qtbot.waitUntil(lambda: reports.findChild(QMessageBox) is not None)
+    assert len((tmp_path / "all.csv").read_text().splitlines()) == 1401
+
+
+def test_a_bad_filter_says_why_and_leaves_no_earlier_rows(reports, qtbot):
+    enter(qtbot, reports, reports.form.speed.least, "70")
+    assert len(reports.preview.table.items) == 20
+    enter(qtbot, reports, reports.form.start, "noon")
+    assert "“noon” is not a time" in reports.summary.text()
+    assert reports.preview.table is None
+    assert not reports.exports[".xlsx"].isEnabled()
+
+
+def test_a_row_leads_to_its_moment_in_replay(reports, room, qtbot):
+    reports.kinds.setCurrentIndex(3)
+    qtbot.waitUntil(lambda: not reports.busy)
+    assert "time and vehicle only" in reports.form.place.toolTip()
+    assert not reports.replay.isEnabled()
+    reports.preview.table.selectRow(0)
+    with qtbot.waitSignal(room.workspace_wanted) as wanted:
+        reports.replay.trigger()
+    assert wanted.args == ["Replay"]
+    assert (room.recording()[0].time_s, room.selection.vehicle) == (T0 + 202, "A")
+
+
+def test_refresh_takes_in_what_was_recorded_since(reports, qtbot, tmp_path):
+    enter(qtbot, reports, reports.form.vehicle.edit, "D")
+    assert reports.preview.table.items == []
+    with Record(tmp_path / "r.db") as record:
+        recorder = Recorder.begin(record, Setup(with_stops(), read_rules("tram")), T0 + 600)
+        list(recorder.handle_all(clocked(drive("D", 100, 36, 30, 601)), record))
+    qtbot.waitUntil(lambda: "Refresh adds the last 31 s" in reports.extent.text())
+    reports.refresh.trigger()
+    qtbot.waitUntil(lambda: not reports.busy)
+    assert len(reports.preview.table.items) == 30
+
+
+def test_an_incident_report_asks_before_it_replaces_a_file(reports, room, qtbot, tmp_path):
+    path = tmp_path / "i.html"
+    path.write_text("earlier")
+    ask_for_incident_report(reports, room.recording()[0].history, (T0 + 190, T0 + 230), "A")
+    dialog = reports.findChild(QDialog)
+    dialog.note.setPlainText("Low sun")
+    dialog.file.edit.setText(str(path))
+    dialog.save.click()
+    assert "exists" in dialog.fault.text()
+    assert path.read_text() == "earlier"
+    dialog.save.click()
+    qtbot.waitUntil(lambda: reports.findChild(QMessageBox) is not None, timeout=30_000)
+    assert "Low sun" in path.read_text(encoding="utf-8")
