@@ -1,10 +1,22 @@
-"""The engine. Live running, replay, analysis and tests all go through `Centre.handle`."""
+"""The engine. Live running, replay, analysis and tests all go through `Centre.handle`.
+
+A subsystem plugs in as deployment does:
+
+- its messages join the unions in `messages`, and what it sends joins `downlink`;
+- its state is one struct on `Railway`, which `Standing` saves and `Snapshot` has a view of;
+- its behaviour is rules in `RULES`, which hear messages and may add to `Railway.outbox`.
+"""
 
 from collections import defaultdict
 
 from milepost.app import messages as m
 from milepost.app.admission import Admission
 from milepost.app.checkpoint import Checkpoint
+from milepost.app.deployment.releasing import Releasing
+from milepost.app.deployment.restricting import Restricting
+from milepost.app.deployment.steering import Steering
+from milepost.app.deployment.transferring import Transferring
+from milepost.app.downlink import Downlink
 from milepost.app.findings import Finding
 from milepost.app.railway import Railway
 from milepost.app.rule_set import RuleSet
@@ -19,8 +31,10 @@ from milepost.app.supervision.separation import Separation
 from milepost.app.supervision.silence import Silence
 from milepost.app.supervision.speed_unit import SpeedUnit
 from milepost.app.supervision.vehicle_alert import VehicleAlert
+from milepost.app.supervision.wrong_version import WrongVersion
 from milepost.track_profiles.limits import Limits
 from milepost.track_profiles.line import Line
+from milepost.track_profiles.profile import SpeedProfile
 
 RULES: tuple[type[Rule], ...] = (
     Overspeed,
@@ -31,6 +45,11 @@ RULES: tuple[type[Rule], ...] = (
     VehicleAlert,
     SpeedUnit,
     Recording,
+    Releasing,
+    Steering,
+    Transferring,
+    Restricting,
+    WrongVersion,
 )
 
 
@@ -39,9 +58,10 @@ class Centre:
         self.line = line
         self._railway = Railway(line, rules, simulated)
         self._admission = Admission(self._railway)
-        self._rules = [rule(self._railway) for rule in RULES]
+        rules_at_work = [rule(self._railway) for rule in RULES]
+        self._followers = [r for r in rules_at_work if type(r).on_move is not Rule.on_move]
         self._listeners: dict[type, list[Rule]] = defaultdict(list)
-        for rule in self._rules:
+        for rule in rules_at_work:
             for message_type in rule.hears:
                 self._listeners[message_type].append(rule)
 
@@ -58,17 +78,31 @@ class Centre:
         return self._railway.limits
 
     @property
+    def profile(self) -> SpeedProfile:
+        """The one in force, without the dispatchers' restrictions."""
+        return self._railway.profile
+
+    @property
+    def outbox(self) -> list[Downlink]:
+        """What the last message handled gave rise to. Only a live desk sends it."""
+        return self._railway.outbox
+
+    @property
     def fleet_size(self) -> int:
         return len(self._railway.vehicles)
 
     def handle(self, message: m.Message) -> list[Finding]:
         """The only way to change the centre's state."""
         railway = self._railway
+        if railway.outbox:
+            railway.outbox = []
         match message:
             case m.Fix():
                 self._handle_fix(message)
             case m.Tick():
                 railway.advance(max(railway.now_s, message.time_s))
+            case m.VehicleStatus():
+                railway.deployment.hear(message, railway.now_s)
             case m.Unreadable():
                 name = message.vehicle or message.source
                 railway.logbook.refuse(message.time_s, name, message.reason)
@@ -81,6 +115,8 @@ class Centre:
                 text = f"{message.by} took {message.vehicle} off the display."
                 railway.logbook.notice(message.time_s, text)
             case m.ProfileActivation():
+                if (message.profile or self.line.profile) != railway.profile:
+                    railway.deployment.earlier = {}
                 railway.activate(message)
             case m.RuleSetActivation():
                 railway.rules = message.rules
@@ -103,7 +139,8 @@ class Centre:
         if vehicle is None:
             return
         railway = self._railway
+        railway.excuse(vehicle)
         outlook = railway.occupancy.look_ahead(vehicle, railway.rules)
-        for rule in self._rules:
+        for rule in self._followers:
             rule.on_move(vehicle, outlook)
         railway.logbook.findings.append(vehicle.position())

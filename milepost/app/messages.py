@@ -4,17 +4,19 @@ The record stores them under these tags and field names: add fields with default
 """
 
 import math
-from typing import Literal, NamedTuple
+from typing import Annotated, Literal, NamedTuple
 
-from msgspec import Struct
+from msgspec import Meta, Struct
 
 from milepost.app.rule_set import RuleSet
-from milepost.track_profiles.profile import SpeedProfile
+from milepost.track_profiles.profile import SpeedProfile, Stretch
 
 MAX_NAME_CHARACTERS = 100
 MAX_TEXT_CHARACTERS = 500
+MAX_VEHICLES = 5000
 MAX_VEHICLE_LENGTH_M = 10_000
 MAX_TIME_S = 32_503_680_000  # The year 3000.
+STATUS_EVERY_S = 10
 
 
 class AlarmKey(NamedTuple):
@@ -56,12 +58,9 @@ class Fix(Timed, frozen=True, kw_only=True, tag="fix", gc=False):
     feed: str = ""
 
     def __post_init__(self) -> None:
-        if not 0 <= self.time_s < MAX_TIME_S:
-            raise ValueError("the time must lie between the years 1970 and 3000")
+        _require_sender(self.time_s, self.vehicle)
         if not (-90 <= self.lat <= 90 and -180 <= self.lon <= 180):
             raise ValueError(f"{self.lat}, {self.lon} is not a latitude and longitude")
-        if not 0 < len(self.vehicle) <= MAX_NAME_CHARACTERS:
-            raise ValueError(f"a vehicle's name must have 1 to {MAX_NAME_CHARACTERS} characters")
         if self.speed_mps is not None and not 0 <= self.speed_mps < math.inf:
             raise ValueError("the speed must be 0 or more")
         if self.heading_deg is not None and not 0 <= self.heading_deg <= 360:
@@ -71,6 +70,41 @@ class Fix(Timed, frozen=True, kw_only=True, tag="fix", gc=False):
         labels = self.route + self.run + self.consist + self.fix_type + self.base_station
         if len(labels) + len(self.alert) > MAX_TEXT_CHARACTERS:
             raise ValueError(f"a fix may carry {MAX_TEXT_CHARACTERS} characters of text at most")
+
+
+def _require_sender(time_s: float, vehicle: str) -> None:
+    if not 0 <= time_s < MAX_TIME_S:
+        raise ValueError("the time must lie between the years 1970 and 3000")
+    if not 0 < len(vehicle) <= MAX_NAME_CHARACTERS:
+        raise ValueError(f"a vehicle's name must have 1 to {MAX_NAME_CHARACTERS} characters")
+
+
+_Count = Annotated[int, Meta(ge=0, lt=1 << 31)]
+_Digest = Annotated[str, Meta(max_length=64)]
+
+
+class Download(Struct, frozen=True, kw_only=True, omit_defaults=True):
+    """How far a vehicle has got with a bundle."""
+
+    bundle: _Digest
+    received_bytes: _Count = 0
+    verified: bool = False
+    refusal: Annotated[str, Meta(max_length=MAX_TEXT_CHARACTERS)] = ""
+    attempt: _Count = 0
+    """The one that it refused."""
+
+
+class VehicleStatus(Timed, frozen=True, kw_only=True, tag="status"):
+    """From an on-board unit, every few seconds and on any change. Each says all there is."""
+
+    vehicle: str
+    profile_version: _Count
+    profile_digest: _Digest
+    restrictions_digest: _Digest = ""
+    download: Download | None = None
+
+    def __post_init__(self) -> None:
+        _require_sender(self.time_s, self.vehicle)
 
 
 class Unreadable(Timed, frozen=True, kw_only=True, tag="unreadable"):
@@ -133,6 +167,42 @@ class Withdraw(Timed, frozen=True, kw_only=True, tag="withdraw"):
     by: str
 
 
-Command = Acknowledge | Shelve | TakeOutOfService | Reinstate | Withdraw
+class Deploy(Timed, frozen=True, kw_only=True, tag="deploy"):
+    """Puts a signed version in force, and starts its roll-out in place of any other."""
+
+    by: str
+    bundle: bytes
+    based_on: int | None = None
+    """The version that its author started from. It is refused if another has come since."""
+    waves: tuple[int, ...] = (3,)
+    """How many vehicles go in each wave before the last, which takes the rest."""
+    halt_share: float = 0.2
+    """It halts when more than this share of the vehicles so far have failed."""
+
+
+class SteerRollout(Timed, frozen=True, kw_only=True, tag="steer-rollout"):
+    by: str
+    version: int
+    action: Literal["pause", "resume", "cancel", "retry"]
+    vehicle: str = ""
+    """Which to retry; otherwise all that failed."""
+
+
+class Restrict(Timed, frozen=True, kw_only=True, tag="restrict"):
+    """A dispatcher places one temporary restriction, which may run over several tracks."""
+
+    by: str
+    stretches: tuple[Stretch, ...]
+
+
+class LiftRestriction(Timed, frozen=True, kw_only=True, tag="lift-restriction"):
+    by: str
+    number: int
+
+
+Report = Fix | VehicleStatus
+"""What equipment may say."""
+_DeploymentCommand = Deploy | SteerRollout | Restrict | LiftRestriction
+Command = Acknowledge | Shelve | TakeOutOfService | Reinstate | Withdraw | _DeploymentCommand
 Setting = ProfileActivation | RuleSetActivation
-Message = Tick | Fix | Unreadable | FeedChange | RecordingChange | Setting | Command
+Message = Tick | Report | Unreadable | FeedChange | RecordingChange | Setting | Command

@@ -1,8 +1,10 @@
 """The railway as the centre believes it to be. Rules read it and raise alarms on its board."""
 
-from msgspec import Struct
+from msgspec import Struct, field
 
 from milepost.app.alarms.board import Board, SavedBoard
+from milepost.app.deployment.state import Deployment, overlaid
+from milepost.app.downlink import Downlink
 from milepost.app.logbook import Logbook, Pages
 from milepost.app.messages import ProfileActivation
 from milepost.app.rule_set import RuleSet
@@ -11,6 +13,7 @@ from milepost.app.vehicle import Vehicle
 from milepost.track_profiles.gazetteer import Gazetteer
 from milepost.track_profiles.limits import Limits
 from milepost.track_profiles.line import Line
+from milepost.track_profiles.profile import SpeedProfile
 from milepost.track_profiles.ways import Ways
 
 
@@ -32,6 +35,7 @@ class Standing(Struct, frozen=True, kw_only=True):
     """None while the line's own limits apply."""
     board: SavedBoard = SavedBoard()
     simulated: bool = False
+    deployment: Deployment = field(default_factory=Deployment)
 
 
 class Working(Struct, kw_only=True):
@@ -47,6 +51,7 @@ class Railway:
         self.line = line
         self.ways = Ways(line)
         self.gazetteer = Gazetteer(line, self.ways)
+        self.outbox: list[Downlink] = []
         self.restore(Standing(rules=rules, simulated=simulated), Working(pages=Pages()))
 
     def save(self) -> tuple[Standing, Working]:
@@ -56,6 +61,7 @@ class Railway:
             activation=self.activation,
             board=self.board.save(),
             simulated=self.simulated,
+            deployment=self.deployment.copy(),
         )
         return standing, Working(vehicles=self.vehicles, feeds=self.feeds, pages=self.logbook.pages)
 
@@ -64,6 +70,7 @@ class Railway:
         self.vehicles, self.feeds = working.vehicles, working.feeds
         self.logbook = Logbook(working.pages)
         self.board = Board(self.logbook.alarm_change, standing.board)
+        self.deployment = standing.deployment.copy()
         self.activate(standing.activation)
         self.occupancy = Occupancy(self.ways)
         for vehicle in self.vehicles.values():
@@ -73,9 +80,25 @@ class Railway:
         self.activation = activation
         profile = activation.profile if activation else None
         default_mps = activation.default_limit_mps if activation else None
-        self.limits = Limits(
-            self.line.network, profile or self.line.profile, self.now_s, default_mps
-        )
+        self.profile = profile or self.line.profile
+        self.limits = self._limits_of(self.profile, default_mps)
+        self._earlier_limits: dict[str, Limits] = {}
+
+    def excuse(self, vehicle: Vehicle) -> None:
+        """A driver is not held to a lower limit that has yet to reach the cab."""
+        if vehicle.limit_mps is None or not (digest := self.deployment.carried_by(vehicle.id)):
+            return
+        limits = self._earlier_limits.get(digest)
+        if limits is None or self.now_s >= limits.until_s:
+            limits = self._limits_of(self.deployment.earlier[digest], self.limits.default_mps)
+            self._earlier_limits[digest] = limits
+        carried_mps = self.occupancy.limit_under_mps(vehicle, limits)
+        if carried_mps is None or carried_mps > vehicle.limit_mps:
+            vehicle.limit_mps = carried_mps
+
+    def _limits_of(self, profile: SpeedProfile, default_mps: float | None) -> Limits:
+        profile = overlaid(profile, self.deployment.restricted)
+        return Limits(self.line.network, profile, self.now_s, default_mps)
 
     def advance(self, now_s: float) -> None:
         self.now_s = now_s

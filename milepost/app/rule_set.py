@@ -58,6 +58,11 @@ class StalenessRules(Section, frozen=True, kw_only=True):
     future_s: Positive
 
 
+class DeploymentRules(Section, frozen=True, kw_only=True):
+    second_approval: bool = False
+    timeout_s: Annotated[float, Meta(ge=20, le=1_000_000)] = 60.0
+
+
 class RuleSet(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True, dict=True):
     format: int
     name: str
@@ -66,6 +71,7 @@ class RuleSet(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True, dic
     separation: SeparationRules
     head_on: HeadOnRules
     staleness: StalenessRules
+    deployment: DeploymentRules = DeploymentRules()
 
     @cached_property
     def braking(self) -> Braking:

@@ -29,9 +29,9 @@ class Setup:
         changes: list[Setting] = []
         if centre.rules != self.rules:
             changes.append(RuleSetActivation(time_s=now_s, rules=self.rules))
-        limits = centre.limits
-        profile = self.profile or limits.profile
-        if (profile, self.default_limit_mps) != (limits.profile, limits.default_mps):
+        # A released version is what the fleet runs, so a restart with the same flags keeps it.
+        profile = centre.profile if centre.profile.version else self.profile or centre.profile
+        if (profile, self.default_limit_mps) != (centre.profile, centre.limits.default_mps):
             changes.append(
                 ProfileActivation(
                     time_s=now_s,

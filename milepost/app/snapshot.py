@@ -7,8 +7,9 @@ from msgspec import Struct
 
 from milepost.app.alarms.alarm import Alarm
 from milepost.app.alarms.kinds import Priority
+from milepost.app.deployment.state import DeploymentView
 from milepost.app.findings import AlarmChange, Gap, Notice, Refusal
-from milepost.app.messages import Fix
+from milepost.app.messages import Fix, VehicleStatus
 from milepost.app.positioning.location import Location
 from milepost.track_profiles.profile import SpeedProfile
 
@@ -35,6 +36,8 @@ class VehicleView(Struct, frozen=True, kw_only=True):
     """Those active with this vehicle as subject, silent states too, gravest first."""
     travelled_m: float = 0.0
     recent_speeds: tuple[SpeedMark, ...] = ()
+    status: VehicleStatus | None = None
+    """The latest from its on-board unit, if it has one."""
 
     @property
     def priority(self) -> Priority | None:
@@ -63,6 +66,8 @@ class Snapshot(Struct, frozen=True, kw_only=True):
     history: tuple[AlarmChange, ...] = ()
     alarms_in_ten_minutes: int = 0
     profile: SpeedProfile = SpeedProfile()
+    """With the dispatchers' restrictions laid over it."""
+    deployment: DeploymentView = DeploymentView()
     default_limit_mps: float | None = None
     notices: tuple[Notice, ...] = ()
     refusal_counts: Mapping[str, int] = {}

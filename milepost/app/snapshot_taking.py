@@ -18,6 +18,7 @@ def take_snapshot(railway: Railway) -> Snapshot:
         history=tuple(pages.history),
         alarms_in_ten_minutes=railway.logbook.alarm_rate(railway.now_s),
         profile=railway.limits.profile,
+        deployment=railway.deployment.view(railway.profile),
         default_limit_mps=railway.limits.default_mps,
         notices=tuple(pages.notices),
         refusal_counts=dict(pages.refusal_counts),
@@ -34,6 +35,7 @@ def _view(vehicle: Vehicle, railway: Railway) -> VehicleView:
         and (alarm := railway.board.active(key))
         and not (stale and alarm.priority is Priority.STATE)
     ]
+    unit = railway.deployment.units.get(vehicle.id)
     return VehicleView(
         id=vehicle.id,
         fix=vehicle.fix,
@@ -47,4 +49,5 @@ def _view(vehicle: Vehicle, railway: Railway) -> VehicleView:
         alarms=tuple(sorted(alarms, key=lambda alarm: -alarm.priority)),
         travelled_m=vehicle.travelled_m,
         recent_speeds=vehicle.recent_speeds,
+        status=unit.status if unit else None,
     )

@@ -1,10 +1,9 @@
 """`milepost serve`."""
 
-import signal
-import threading
 from contextlib import closing
 
 from milepost.cli.flags import DEFAULT_RULES, FeedUrls, LinePath, RuleFlags, Zone
+from milepost.cli.stopping import stop_request
 from milepost.cli.terminal_output import notify, progress_bar
 from milepost.errors import MilepostError
 
@@ -26,9 +25,7 @@ def serve(
     from milepost.cli.desks import live_desk
 
     setup = rule_flags.setup(line, tz)
-    stop = threading.Event()
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *_: stop.set())
+    stop = stop_request()
     with progress_bar("Reading the record") as progress:
         desk = live_desk(setup, record, feed, progress, print_finding)
     with closing(desk):

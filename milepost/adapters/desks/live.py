@@ -8,6 +8,7 @@ import threading
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
+from functools import partial
 
 from msgspec.structs import replace
 
@@ -18,6 +19,7 @@ from milepost.adapters.feeds.schemes import open_feed
 from milepost.adapters.record.pages import Page
 from milepost.adapters.record.record import Record
 from milepost.adapters.record.recorder import Recorder
+from milepost.app.downlink import Downlink
 from milepost.app.findings import Finding
 from milepost.app.messages import Command, FeedChange, Message, RecordingChange, Unreadable
 from milepost.app.progress import Progress, ignore
@@ -52,6 +54,7 @@ class LiveDesk:
         self._inbox: queue.Queue[tuple[Sequence[Message], Future[None]]] = queue.Queue()
         self._room = threading.Semaphore(_MAX_WAITING_BATCHES)
         self._receipts: list[Future[None]] = []
+        self._outbox: list[Downlink] = []
         self._feeds: dict[str, Feed] = {}
         self._scribe = Scribe(record, self._recording_changed)
         self._pages_lost = False
@@ -166,11 +169,16 @@ class LiveDesk:
                 reason = f"a fault in Milepost ({type(error).__name__})"
                 stand_in = Unreadable(time_s=message.time_s, source="centre", reason=reason)
                 findings = self._recorder.handle(stand_in)
+            self._outbox += self._recorder.centre.outbox
             for finding in findings:
                 self._on_finding(finding)
 
     def _commit(self) -> None:
         pages, receipts, self._receipts = self._recorder.take_pages(), self._receipts, []
+        if self._outbox:
+            receipts.append(committed := Future[None]())
+            committed.add_done_callback(partial(self._send_down, self._outbox))
+            self._outbox = []
         if self._scribe.full:
             self._pages_lost = True
             for receipt in receipts:
@@ -180,6 +188,14 @@ class LiveDesk:
                 pages.append(Page.of_checkpoint(self._recorder.centre.checkpoint()))
                 self._pages_lost = False
             self._scribe.write(pages, receipts)
+
+    def _send_down(self, messages: list[Downlink], committed: Future[None]) -> None:
+        """No vehicle may be told what a restarted centre would not remember saying."""
+        if committed.exception() is None:
+            for message in messages:
+                self.clock.send(message)
+                for feed in self._feeds.values():
+                    feed.send(message)
 
     def _publish(self) -> None:
         self._snapshot = replace(

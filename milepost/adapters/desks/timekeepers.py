@@ -5,7 +5,9 @@ import time
 from typing import Protocol
 
 from milepost.app.desk import Mode
+from milepost.app.downlink import Downlink
 from milepost.app.messages import Message, Tick
+from milepost.app.simulation.equipment import Equipment
 from milepost.app.simulation.simulator import Simulator
 
 
@@ -19,6 +21,9 @@ class Timekeeper(Protocol):
 
     def wait_s(self) -> float:
         """In real seconds, until something is due."""
+
+    def send(self, message: Downlink) -> None:
+        """To a vehicle that it simulates, from any thread."""
 
 
 class WallClock:
@@ -40,6 +45,9 @@ class WallClock:
     def wait_s(self) -> float:
         return min(1.0, max(0.0, self._ticked_s + 1 - time.time()))
 
+    def send(self, message: Downlink) -> None:
+        pass
+
 
 class SimulatedClock:
     """A simulator that is stepped at some multiple of real time, or as near as it can be."""
@@ -47,7 +55,7 @@ class SimulatedClock:
     mode = Mode.SIMULATED
 
     def __init__(self, simulator: Simulator, speed: float = 1.0) -> None:
-        self.simulator = simulator
+        self.simulator, self.equipment = simulator, Equipment(simulator)
         self._step_s = 1 / speed
         self._next_s = 0.0
 
@@ -59,7 +67,10 @@ class SimulatedClock:
             return []
         self._next_s = max(self._next_s + self._step_s, time.monotonic() - self._step_s)
         messages = self.simulator.step()
-        return [Tick(time_s=self.simulator.time_s), *messages]
+        return [Tick(time_s=self.simulator.time_s), *messages, *self.equipment.step()]
+
+    def send(self, message: Downlink) -> None:
+        self.equipment.send(message)
 
     def wait_s(self) -> float:
         return max(0.0, self._next_s - time.monotonic())

@@ -10,7 +10,8 @@ from typing import Literal, Protocol
 from msgspec.structs import replace
 
 from milepost.adapters.feeds.rates import Allowance, RateMeter
-from milepost.app.messages import MAX_TEXT_CHARACTERS, FeedChange, Fix, Message, Unreadable
+from milepost.app.downlink import Downlink
+from milepost.app.messages import MAX_TEXT_CHARACTERS, FeedChange, Fix, Message, Report, Unreadable
 from milepost.app.snapshot import FeedStatus
 from milepost.errors import MilepostError
 
@@ -77,6 +78,9 @@ class Feed(ABC):
         with self._lock:
             return replace(self._status, fixes_per_s=self._meter.per_s(time.monotonic()))
 
+    def send(self, message: Downlink) -> None:  # noqa: B027 (most feeds are one-way)
+        """From any thread, without waiting. Each feed is offered every message."""
+
     @abstractmethod
     def _run(self) -> None:
         """Works until `_stopping` is set, calling `_working` as it goes. Raises if it cannot."""
@@ -112,22 +116,24 @@ class Feed(ABC):
             self._announced = state
             self._submit([FeedChange(time_s=time.time(), feed=self.name, state=state, cause=cause)])
 
-    def _deliver(self, messages: Sequence[Fix | Unreadable]) -> Future[None]:
+    def _deliver(self, messages: Sequence[Report | Unreadable]) -> Future[None]:
         kept: list[Message] = []
         with self._lock:
             now_s = time.monotonic()
             for message in messages:
                 if isinstance(message, Fix):
                     kept.append(replace(message, feed=self.name))
+                elif not isinstance(message, Unreadable):
+                    kept.append(message)
                 elif not self._refusals.overdrawn_for_s(now_s):
                     self._refusals.spend(1, now_s)
                     kept.append(message)
             if reasons := [m.reason for m in messages if isinstance(m, Unreadable)]:
                 refused = self._status.refused + len(reasons)
                 self._status = replace(self._status, refused=refused, last_refusal=reasons[-1])
-            if fixes := len(messages) - len(reasons):
-                self._meter.add(fixes, now_s)
-                self._fixes.spend(fixes, now_s)
+            if reports := len(messages) - len(reasons):
+                self._meter.add(sum(isinstance(message, Fix) for message in kept), now_s)
+                self._fixes.spend(reports, now_s)
                 self._status = replace(self._status, last_message_s=time.time())
         return self._submit(kept)
 

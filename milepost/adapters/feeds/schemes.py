@@ -12,6 +12,8 @@ _MODULES = {
     "udp": "udp",
     "gpsd": "gpsd",
     "osmand": "osmand",
+    "mqtt": "mqtt",
+    "mqtts": "mqtt",
     "gtfs-rt+https": "gtfs_realtime",
     "gtfs-rt+http": "gtfs_realtime",
 }

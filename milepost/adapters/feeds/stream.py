@@ -2,23 +2,23 @@
 
 import time
 from codecs import BOM_UTF8
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Protocol
 
 from milepost.adapters.feeds.feed import Feed
 from milepost.adapters.protocols.lines import LINE_TOO_LONG, LineSplitter
 from milepost.adapters.protocols.nmea import NmeaDecoder
 from milepost.adapters.protocols.wire import decode_message
-from milepost.app.messages import MAX_NAME_CHARACTERS, Fix, Unreadable
+from milepost.app.messages import MAX_NAME_CHARACTERS, Report, Unreadable
 
 
 class Decoder(Protocol):
-    def decode(self, chunk: bytes) -> list[Fix | Unreadable]: ...
+    def decode(self, chunk: bytes) -> Sequence[Report | Unreadable]: ...
 
-    def pause(self) -> list[Fix | Unreadable]:
+    def pause(self) -> Sequence[Report | Unreadable]:
         """The sender has fallen quiet for a moment."""
 
-    def flush(self) -> list[Fix | Unreadable]:
+    def flush(self) -> Sequence[Report | Unreadable]:
         """The sender has gone."""
 
 
@@ -30,16 +30,16 @@ class NmeaOrJson:
         self._splitter = LineSplitter()
         self._nmea = NmeaDecoder(vehicle[-MAX_NAME_CHARACTERS:], source, clock=time.time)
 
-    def decode(self, chunk: bytes) -> list[Fix | Unreadable]:
+    def decode(self, chunk: bytes) -> Sequence[Report | Unreadable]:
         return [message for line in self._splitter.split(chunk) for message in self._read(line)]
 
-    def pause(self) -> list[Fix | Unreadable]:
+    def pause(self) -> Sequence[Report | Unreadable]:
         return self._nmea.pause()
 
-    def flush(self) -> list[Fix | Unreadable]:
-        return self.decode(b"\n") + self._nmea.flush()
+    def flush(self) -> Sequence[Report | Unreadable]:
+        return [*self.decode(b"\n"), *self._nmea.flush()]
 
-    def _read(self, line: bytes | None) -> list[Fix | Unreadable]:
+    def _read(self, line: bytes | None) -> Sequence[Report | Unreadable]:
         try:
             if line is None:
                 raise ValueError(LINE_TOO_LONG)

@@ -1,22 +1,20 @@
 """Messages as equipment sends them: one JSON object each, with km/h and ISO 8601 times.
 
-Only the types in `_FORMS` exist on the wire, so no sender can tick the clock, acknowledge an
+Only a `Report` is taken from the wire, so no sender can tick the clock, acknowledge an
 alarm or activate a profile.
 """
 
 from datetime import UTC, datetime
-from typing import Annotated, Literal, Self, TypeVar
+from typing import Annotated, Any, Literal, Self, TypeVar
 
 import msgspec
 from msgspec import Meta, Struct
 
-from milepost.app.messages import MAX_TEXT_CHARACTERS, MAX_TIME_S, Fix
+from milepost.app.downlink import Downlink
+from milepost.app.messages import MAX_TEXT_CHARACTERS, MAX_TIME_S, Fix, Report, VehicleStatus
 from milepost.units import KMH, iso_time
 
-Report = Fix
-"""What equipment may say."""
-
-_Form = TypeVar("_Form", bound=Struct)
+_Form = TypeVar("_Form")
 
 
 class _WireFix(Struct, kw_only=True, omit_defaults=True, tag="fix"):
@@ -76,19 +74,36 @@ class _WireFix(Struct, kw_only=True, omit_defaults=True, tag="fix"):
         )
 
 
-_FORMS = {"fix": _WireFix}
-
-
 class _Envelope(Struct):
     type: str = "fix"
 
 
 def decode_message(text: bytes) -> Report:
     """Raises ValueError with the cause."""
-    form = _FORMS.get(decode_json(text, _Envelope).type)
-    if form is None:
-        raise ValueError(f"a message's type must be one of: {', '.join(_FORMS)}")
-    return decode_json(text, form).message()
+    match decode_json(text, _Envelope).type:
+        case "fix":
+            return decode_json(text, _WireFix).message()
+        case "status":
+            status: VehicleStatus = _decode_plain(text, VehicleStatus)
+            return status
+    raise ValueError("a message's type must be one of: fix, status")
+
+
+def decode_downlink(text: bytes) -> Downlink:
+    """Raises ValueError with the cause."""
+    message: Downlink = _decode_plain(text, Downlink)
+    return message
+
+
+def _decode_plain(text: bytes, form: Any) -> Any:
+    """Milepost's own messages differ on the wire only in how they give the time."""
+    fields = decode_json(text, dict[str, Any])
+    if not isinstance(time := fields.get("time"), str | int | float):
+        raise ValueError("a message needs a time")
+    try:
+        return msgspec.convert({**fields, "time_s": read_time_s(str(time))}, form)
+    except msgspec.ValidationError as error:
+        raise ValueError(str(error)[:MAX_TEXT_CHARACTERS]) from None
 
 
 def decode_json(text: bytes, form: type[_Form]) -> _Form:
@@ -101,9 +116,13 @@ def decode_json(text: bytes, form: type[_Form]) -> _Form:
         raise ValueError("not a whole JSON object") from None
 
 
-def encode_message(message: Report) -> bytes:
+def encode_message(message: Report | Downlink) -> bytes:
     """Without a line ending."""
-    return msgspec.json.encode(_FORMS[str(message.__struct_config__.tag)].of(message))
+    if isinstance(message, Fix):
+        return msgspec.json.encode(_WireFix.of(message))
+    fields = msgspec.to_builtins(message)
+    fields["time"] = iso_time(fields.pop("time_s"))
+    return msgspec.json.encode(fields)
 
 
 def read_time_s(stated: str | float) -> float:

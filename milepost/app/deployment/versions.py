@@ -23,6 +23,11 @@ class Version(Struct, frozen=True, kw_only=True, omit_defaults=True):
     def number(self) -> int:
         return self.profile.version
 
+    @property
+    def seconded(self) -> bool:
+        """Whether somebody other than its author approved it."""
+        return self.approver.strip().casefold() not in ("", self.author.strip().casefold())
+
 
 @lru_cache(maxsize=8)
 def limits_digest(profile: SpeedProfile) -> str:

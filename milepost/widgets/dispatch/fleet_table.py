@@ -54,10 +54,18 @@ class FleetTable(Table[VehicleView]):
             Column("Gap m", _gap, 66, right=True, order=lambda v: v.gap and v.gap.gap_m),
             Column("Age s", _plain(lambda v: f"{v.age_s:.0f}"), 58, True, lambda v: v.age_s),
             Column("  Position", _plain(lambda v: f"  {position_word(v)}"), 88),
+            Column("Profile", self._profile, 60, right=True, order=_version),
         ]
 
     def _place(self, vehicle: VehicleView) -> str:
         return self._desk_model.gazetteer.name(vehicle.location.place, vehicle.fix.route).label
+
+    def _profile(self, vehicle: VehicleView) -> Cell:
+        if (number := _version(vehicle)) is None:
+            return Cell(UNKNOWN, theme.current().muted)
+        if number != self._desk_model.snapshot.deployment.version.number:
+            return Cell(f"≠ v{number}", theme.current().amber)
+        return _judged(vehicle, f"v{number}", "wrong-version")
 
     def _refresh(self) -> None:
         vehicles = list(self._desk_model.snapshot.vehicles.values())
@@ -131,6 +139,10 @@ def _speed(vehicle: VehicleView) -> Cell:
 
 def _limit(vehicle: VehicleView) -> str:
     return "none" if vehicle.limit_mps is None else str(kmh(vehicle.limit_mps))
+
+
+def _version(vehicle: VehicleView) -> int | None:
+    return vehicle.status.profile_version if vehicle.status else None
 
 
 def _gap(vehicle: VehicleView) -> Cell:

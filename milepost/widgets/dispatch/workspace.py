@@ -1,8 +1,10 @@
 """The dispatcher's five views, linked by one selection."""
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QShortcut
 
+from milepost.track_profiles.track import Place
+from milepost.widgets.deployment.restrictions import open_restriction_menu
 from milepost.widgets.desk_model import DeskModel
 from milepost.widgets.dispatch.alarm_list import AlarmList
 from milepost.widgets.dispatch.fleet_table import FleetTable
@@ -60,3 +62,8 @@ class DispatchWorkspace(RailwayWorkspace):
     def __init__(self, room: Room, live: DeskModel) -> None:
         super().__init__("Dispatch", live)
         self.alarms.replay_wanted.connect(room.replay_live_from)
+        self._live = live
+        self.schematic.place_menu_requested.connect(self._open_place_menu)
+
+    def _open_place_menu(self, place: Place, point: QPoint) -> None:
+        open_restriction_menu(self._live, self, place, point)

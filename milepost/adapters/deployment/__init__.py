@@ -1,0 +1,1 @@
+"""Keys, bundles and a vehicle's state, as files."""

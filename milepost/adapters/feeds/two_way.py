@@ -1,0 +1,29 @@
+"""A feed that also carries the centre's messages down, to the vehicles that it has heard."""
+
+from collections import deque
+from collections.abc import Iterator, Sequence
+from concurrent.futures import Future
+
+from milepost.adapters.feeds.feed import Feed
+from milepost.app.downlink import Downlink
+from milepost.app.messages import MAX_VEHICLES, Report, Unreadable, VehicleStatus
+
+
+class TwoWayFeed(Feed):
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+        self._units: set[str] = set()
+        self._outgoing: deque[Downlink] = deque(maxlen=2 * MAX_VEHICLES)
+
+    def send(self, message: Downlink) -> None:
+        if message.vehicle in self._units and self._status.state == "connected":
+            self._outgoing.append(message)
+
+    def _due(self) -> Iterator[Downlink]:
+        for _ in range(len(self._outgoing)):
+            yield self._outgoing.popleft()
+
+    def _deliver(self, messages: Sequence[Report | Unreadable]) -> Future[None]:
+        if len(self._units) < MAX_VEHICLES:
+            self._units.update(m.vehicle for m in messages if isinstance(m, VehicleStatus))
+        return super()._deliver(messages)

@@ -1,0 +1,38 @@
+"""What the centre says to equipment in the field. Any of it may be lost, repeated or overtaken.
+
+None of it is recorded, since replay works it out again.
+"""
+
+from milepost.app.messages import Timed
+from milepost.track_profiles.profile import Stretch
+
+# A message is never held up this long; a step further back means that a clock was put right.
+_OVERTAKING_S = 300.0
+
+
+class Addressed(Timed, frozen=True, kw_only=True):
+    vehicle: str
+
+
+class Chunk(Addressed, frozen=True, kw_only=True, tag="chunk"):
+    """A piece of a bundle. The vehicle's next status says how much it has."""
+
+    bundle: str
+    attempt: int
+    size_bytes: int
+    offset: int
+    content: bytes
+    crc: int
+
+
+class Restrictions(Addressed, frozen=True, kw_only=True, tag="restrictions"):
+    """All that dispatchers have placed. They are not signed, as they can only lower a limit."""
+
+    stretches: tuple[Stretch, ...] = ()
+
+
+Downlink = Chunk | Restrictions
+
+
+def overtaken(time_s: float, newest_s: float) -> bool:
+    return 0 < newest_s - time_s < _OVERTAKING_S

@@ -1,0 +1,35 @@
+"""What a release changes. Each raised limit has to be ticked."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor
+from PySide6.QtWidgets import QListWidget, QListWidgetItem
+
+from milepost.app.profiles.difference import Change
+from milepost.widgets import theme
+from milepost.widgets.panel import plain_tip
+
+
+class ChangeList(QListWidget):
+    def __init__(self, changes: Sequence[Change]) -> None:
+        super().__init__()
+        self.setAccessibleName("Changes")
+        self.setMinimumHeight(90)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setTextElideMode(Qt.TextElideMode.ElideRight)
+        self.raised: list[QListWidgetItem] = []
+        for change in changes:
+            word = "Raised" if change.raised else "Lowered"
+            item = QListWidgetItem(f"{word}: {change.what}. {change.where}", self)
+            item.setToolTip(plain_tip(change.text))
+            if change.raised:
+                item.setCheckState(Qt.CheckState.Unchecked)
+                item.setForeground(QColor(theme.current().amber))
+                self.raised.append(item)
+        if not changes:
+            QListWidgetItem("No limit differs from the version in force.", self)
+
+    @property
+    def unconfirmed(self) -> int:
+        return sum(item.checkState() != Qt.CheckState.Checked for item in self.raised)
