@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -29,6 +29,10 @@ _MAX_LISTED = 40
 class PathFlags:
     path: Path | None = None
     """A table of sections, railtoolkit YAML or TTOBench JSON."""
+    columns: str | None = None
+    """The table's own names, where they differ: from_m=Start,to_m=End."""
+    encoding: str | None = None
+    """The table's, where the guess is wrong: cp1252."""
     line: Path | None = None
     """A line file, OpenStreetMap or GTFS, in place of --path."""
     route: str | None = None
@@ -45,14 +49,23 @@ class PathFlags:
 
     def read(self, train: "Train") -> "RunningPath":
         if self.line and not self.path:
+            _refuse("--line", columns=self.columns, encoding=self.encoding)
             return self._route_path(self.line, train)
         if not self.path:
             raise BadInput("give --path, or --line and --route")
-        if others := [name for name, value in vars(self).items() if value is not None][1:]:
-            raise BadInput(f"--{others[0]} is for a route of a line, and does not go with --path")
+        _refuse("--path", **vars(replace(self, path=None, columns=None, encoding=None)))
         from milepost.adapters.driving.paths import read_path
+        from milepost.adapters.tables.options import TableOptions
 
-        return read_path(self.path, notify)
+        options = TableOptions(columns=self._column_names(), encoding=self.encoding)
+        return read_path(self.path, notify, options)
+
+    def _column_names(self) -> dict[str, str]:
+        try:
+            pairs = dict(pair.split("=", 1) for pair in (self.columns or "").split(",") if pair)
+        except ValueError:
+            raise BadInput("--columns takes pairs like from_m=Start,to_m=End") from None
+        return {ours.strip(): theirs.strip() for ours, theirs in pairs.items()}
 
     def _route_path(self, line_path: Path, train: "Train") -> "RunningPath":
         from milepost.adapters.setup_files import SetupFiles
@@ -97,6 +110,12 @@ def say_table(rows: Sequence[Sequence[str]], text_columns: int = 1) -> None:
             for index, (cell, width) in enumerate(zip(row, widths, strict=True))
         )
         say("  ".join(padded).rstrip())
+
+
+def _refuse(chosen: str, **flags: object) -> None:
+    for name, value in flags.items():
+        if value is not None:
+            raise BadInput(f"--{name} does not go with {chosen}")
 
 
 def _listed(names: Sequence[str]) -> str:

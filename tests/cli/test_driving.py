@@ -41,6 +41,12 @@ def test_run_time_as_json_and_as_a_table(milepost):
     assert all(text in table for text in ("simulated", "Quay", f"{figures['time_s']:.1f}"))
 
 
+def test_a_table_with_its_own_names_and_encoding(milepost, tmp_path):
+    (tmp_path / "own.csv").write_text("от,to_m,limit_kmh,stop\n0,90,30,Мост\n", "cp1251")
+    figures = milepost("run-time --path own.csv --columns from_m=от --encoding cp1251 --json")
+    assert figures["hops"][0]["to"] == "Мост"
+
+
 def test_coasting_trades_time_for_energy_and_is_plotted(milepost, tmp_path):
     figures = milepost("run-time --path p.csv --coast 40 --plot run.svg --json")
     assert figures["time_s"] > figures["full_power_time_s"]
@@ -93,9 +99,11 @@ def test_ato_traces_each_metre_and_plots(milepost, tmp_path):
         ("run-time --path none.csv", "none.csv"),
         ("run-time --path p.csv --train bus", "no such train"),
         ("run-time --path p.csv --coast nan", "--coast"),
-        ("run-time --path p.csv --limit 30", "--limit is for a route"),
+        ("run-time --path p.csv --limit 30", "--limit does not go with --path"),
         ("run-time --line line.geojson --route 5", "one of '4'"),
         ("run-time --line line.geojson --route 4 --to North", "'East', 'West'"),
+        ("run-time --path p.csv --columns from_m", "takes pairs"),
+        ("run-time --path p.csv --columns slope=i", "not 'slope'"),
         ("ato", "give one of"),
         ("ato --step 5 --path p.csv", "give one of"),
         ("ato --step 50", "step's speed"),

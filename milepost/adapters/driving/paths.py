@@ -7,6 +7,7 @@ from milepost.adapters.driving.documents import YAML_SUFFIXES, blaming
 from milepost.adapters.driving.railtoolkit import read_running_path
 from milepost.adapters.driving.ttobench import read_track
 from milepost.adapters.tables.columns import Column
+from milepost.adapters.tables.options import TableOptions
 from milepost.adapters.tables.reading import read_table
 from milepost.app.progress import Notify, ignore
 from milepost.errors import BadInput
@@ -36,14 +37,19 @@ _UNNAMED_STOP = ("yes", "true", "1", "x")
 _JOIN_WITHIN_M = 0.01
 
 
-def read_path(path: Path, notify: Notify = ignore) -> RunningPath:
+def read_path(
+    path: Path, notify: Notify = ignore, options: TableOptions | None = None
+) -> RunningPath:
     if path.suffix.lower() in YAML_SUFFIXES:
         return read_running_path(path, notify)
     if path.suffix.lower() == ".json":
         return read_track(path)
+    names = [column.name for column in _COLUMNS]
+    if options and (unknown := [name for name in options.columns if name not in names]):
+        raise BadInput(f"--columns takes {', '.join(names)}; not {unknown[0]!r}")
     sections = _Sections()
     rows = []
-    for row, values in read_table(path, _COLUMNS, notify=notify):
+    for row, values in read_table(path, _COLUMNS, options or TableOptions(), notify):
         rows.append((row, values))
         if len(rows) > MAX_SECTIONS:
             raise BadInput(f"a path may have {MAX_SECTIONS:,} sections at most", path, row)
