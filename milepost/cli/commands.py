@@ -6,19 +6,28 @@ Commands import what is heavy inside their functions, so that `--help` is quick.
 import os
 import sys
 from collections.abc import Callable
+from typing import Any
 
 from cyclopts import App, CycloptsError, Parameter
 
 from milepost.cli.analyse import analyse
+from milepost.cli.ato import ato
 from milepost.cli.convert import convert
+from milepost.cli.custody import archive, backup, export, verify
 from milepost.cli.demo import demo
 from milepost.cli.import_line import import_line
+from milepost.cli.keygen import keygen
+from milepost.cli.profile import profile
 from milepost.cli.replay import replay
+from milepost.cli.report import report
+from milepost.cli.run_time import run_time
 from milepost.cli.serve import serve
+from milepost.cli.vehicle import vehicle
 from milepost.cli.watch import watch
+from milepost.cli.what_if import what_if
 from milepost.errors import BadInput, MilepostError
 
-COMMANDS: tuple[Callable[..., None], ...] = (
+COMMANDS: tuple[Callable[..., Any], ...] = (
     demo,
     watch,
     serve,
@@ -26,6 +35,17 @@ COMMANDS: tuple[Callable[..., None], ...] = (
     analyse,
     convert,
     import_line,
+    what_if,
+    report,
+    verify,
+    backup,
+    export,
+    archive,
+    keygen,
+    profile,
+    vehicle,
+    run_time,
+    ato,
 )
 
 app = App(
@@ -35,8 +55,8 @@ app = App(
     default_parameter=Parameter(negative=()),
     result_action="return_value",
 )
-for order, command in enumerate(COMMANDS):
-    app.command(command, sort_key=order)
+for command in COMMANDS:
+    app.command(command)
 
 
 def main() -> None:

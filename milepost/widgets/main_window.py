@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QSize, QTimer
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QShortcut
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QShortcut, QShowEvent
 from PySide6.QtWidgets import QMainWindow, QStackedLayout, QVBoxLayout, QWidget
 
 from milepost.app.findings import Notice
@@ -121,6 +121,9 @@ class MainWindow(QMainWindow):
         self._discard(recordings=False)
         self.room.close()
         self.hide()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.refresh()
 
     def closeEvent(self, event: QCloseEvent) -> None:
         event.setAccepted(not self._beat.isActive() or may_stop_supervising(self, self.room))

@@ -82,7 +82,7 @@ class Panel(QDockWidget):
         row.addWidget(self.heading, 1)
         for widget in (*extras, *map(button, view.actions())):
             row.addWidget(widget)
-        title.setMinimumHeight(32)
+        row.addStrut(24)
         self.setTitleBarWidget(title)
 
         body = frame("panel")

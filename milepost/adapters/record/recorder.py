@@ -74,13 +74,14 @@ class Recorder:
         pages: list[Page | Keyframe] = []
         opened_s = self.centre.now_s
         for message in messages:
-            yield self.handle(message)
-            if self.waiting >= _MESSAGES_A_PAGE or self.centre.now_s >= opened_s + _SECONDS_A_PAGE:
+            long = isinstance(message, Tick) and message.time_s >= opened_s + _SECONDS_A_PAGE
+            if long or self.waiting >= _MESSAGES_A_PAGE:
                 pages += self.take_pages()
-                opened_s = self.centre.now_s
+                opened_s = message.time_s if long else self.centre.now_s
                 if len(pages) >= _PAGES_A_COMMIT:
                     record.append(pages)
                     pages = []
+            yield self.handle(message)
         record.append([*pages, *self.take_pages()])
 
     def take_pages(self) -> list[Page | Keyframe]:

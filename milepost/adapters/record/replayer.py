@@ -18,11 +18,12 @@ from milepost.track_profiles.line import Line
 _WITHIN_TICK_S = 0.999
 # Restoring a keyframe costs about as much as playing this long.
 _PLAY_RATHER_THAN_JUMP_S = 3.0
+_FEWEST_BETWEEN_KEYFRAMES = 1500
 
 
 def keyframe_due(messages: int, centre: Centre) -> bool:
     """Often enough for a quick seek. A large fleet's are large, and so come less often."""
-    return messages >= max(1500, 10 * centre.fleet_size)
+    return messages >= max(_FEWEST_BETWEEN_KEYFRAMES, 10 * centre.fleet_size)
 
 
 class Replayer:

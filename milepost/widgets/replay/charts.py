@@ -58,7 +58,7 @@ class RecordChart(Plot):
         raise NotImplementedError
 
     def refresh(self) -> None:
-        if self.visibleRegion().isEmpty():
+        if self.view.viewport().visibleRegion().isEmpty():
             return
         now_s, timeline = self.playback.time_s, self.playback.timeline
         self._cursor.setValue(now_s)

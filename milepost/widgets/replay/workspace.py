@@ -40,6 +40,7 @@ class ReplayWorkspace(RailwayWorkspace):
         super().__init__("Replay", model)
         self.room, self.playback = room, playback
         self._seeking_near: Query | None = None
+        self.record_menu = RecordMenu(self, playback.history, lambda: self.transport.stretch_s)
         self.transport = Transport(
             playback,
             Action("Bookmark…", self, self._bookmark, "B", "Add, rename or remove a bookmark here"),
@@ -49,7 +50,7 @@ class ReplayWorkspace(RailwayWorkspace):
             Action(
                 "Report…", self, self._report, "Ctrl+R", "Save an incident report of the stretch"
             ),
-            RecordMenu(self, playback.history, lambda: self.transport.stretch_s),
+            self.record_menu,
         )
         bar = QToolBar("Timeline", movable=False)
         bar.setObjectName("Timeline")

@@ -29,7 +29,25 @@ def _replay(room: Room) -> Workspace | None:
     return ReplayWorkspace(room, *recording) if recording else None
 
 
+def _profiles(room: Room) -> Workspace | None:
+    from milepost.widgets.profiles.workspace import ProfilesWorkspace
+
+    if room.live:
+        return ProfilesWorkspace(room, room.live)
+    recording = room.recording()
+    return ProfilesWorkspace(room, recording[1]) if recording else None
+
+
+def _reports(room: Room) -> Workspace | None:
+    from milepost.widgets.reports.workspace import ReportsWorkspace
+
+    recording = room.recording()
+    return ReportsWorkspace(room, recording[0].history) if recording else None
+
+
 TABS = (
     Tab("Dispatch", _dispatch, "Nothing is being watched live."),
     Tab("Replay", _replay, "Open a log or a record, or drop one here.", shows_recording=True),
+    Tab("Profiles", _profiles, "Watch a line, or open a recording, to edit its limits.", True),
+    Tab("Reports", _reports, "Open a log or a record to report on it.", shows_recording=True),
 )

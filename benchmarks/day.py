@@ -1,0 +1,106 @@
+"""A simulated day of 140 trams at 1 Hz: analysing its log, then opening and seeking its record."""
+
+import argparse
+import gzip
+import os
+import random
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from benchmarks.measuring import MILEPOST, START_S, cost_of, resident_mb, spread_ms
+
+SEEKS = 100
+
+
+def write_log(folder: Path, name: str, seconds: int) -> int:
+    from milepost.adapters.lines.line_file import write_line
+    from milepost.adapters.logs.fix_table import write_fixes
+    from milepost.app.messages import Fix
+    from milepost.app.simulation.harbour.demo import tram_demo
+
+    simulator = tram_demo(START_S)
+    write_line(simulator.line, folder / "line.geojson")
+    count = 0
+
+    def fixes():
+        nonlocal count
+        for _ in range(seconds):
+            step = [message for message in simulator.step() if isinstance(message, Fix)]
+            count += len(step)
+            yield from step
+
+    with gzip.open(folder / f"{name}.csv.gz", "wt", 1, encoding="utf-8", newline="") as file:
+        write_fixes(fixes(), file)
+    return count
+
+
+def analyse(folder: Path, name: str, seconds: int) -> float:
+    fixes, record = write_log(folder, name, seconds), folder / f"{name}.db"
+    paths = "--line", folder / "line.geojson", "--out", folder / name, "--record", record
+    cost = cost_of(*MILEPOST, "analyse", folder / f"{name}.csv.gz", *paths)
+    print(
+        f"Analysing and recording {fixes:,} fixes: {cost.cpu_s:,.0f} s of CPU "
+        f"({fixes / cost.cpu_s:,.0f} fixes/s), {cost.peak_mb:.0f} MB at most, "
+        f"{record.stat().st_size / fixes:.0f} bytes a fix on disk",
+        flush=True,
+    )
+    return cost.cpu_s
+
+
+def replay(record: Path) -> None:
+    """In the real window. A seek lasts until the new moment has been drawn."""
+    os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+    from milepost.cli.desks import record_desk
+    from milepost.cli.flags import WindowFlags
+    from milepost.cli.window import Wiring, application
+    from milepost.widgets.main_window import MainWindow
+
+    qt, window = application(WindowFlags()), MainWindow(Wiring(), remembers=False)
+    window.resize(1600, 900)
+    window.show()
+
+    def drawn_s(began_s: float) -> float:
+        while not desk.settled:
+            time.sleep(0.002)
+        window.refresh()
+        qt.processEvents()
+        return time.perf_counter() - began_s
+
+    began_s = time.perf_counter()
+    window.show_recording(desk := record_desk(str(record)))
+    desk.seek(desk.timeline.end_s)
+    print(f"Opening the record and drawing its last second: {drawn_s(began_s):.2f} s")
+    chance, seeks_s, peak_mb = random.Random(1), [], 0.0
+    for _ in range(SEEKS):
+        began_s = time.perf_counter()
+        desk.seek(chance.uniform(desk.timeline.start_s, desk.timeline.end_s))
+        seeks_s.append(drawn_s(began_s))
+        peak_mb = max(peak_mb, resident_mb())
+    print(f"{SEEKS} random seeks: {spread_ms(seeks_s)}; {peak_mb:.0f} MB at most", flush=True)
+    window.shut_down()
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--hours", type=float, default=24)
+    parser.add_argument("--keep", type=Path, help="an empty folder in which to leave the files")
+    parser.add_argument("--replay", type=Path, help="only open and seek this record")
+    options = parser.parse_args()
+    if options.replay:
+        replay(options.replay)
+        return
+    with tempfile.TemporaryDirectory() as scratch:
+        folder, seconds = options.keep or Path(scratch), round(3600 * options.hours)
+        print(f"Simulated: {options.hours:g} h of the tram demo", flush=True)
+        tenth_s, whole_s = analyse(folder, "tenth", seconds // 10), analyse(folder, "day", seconds)
+        print(f"Ten times the log takes {whole_s / tenth_s:.1f} times as long", flush=True)
+        subprocess.run(
+            [sys.executable, "-m", "benchmarks.day", "--replay", folder / "day.db"], check=True
+        )
+
+
+if __name__ == "__main__":
+    main()

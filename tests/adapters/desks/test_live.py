@@ -1,0 +1,111 @@
+import time
+
+import pytest
+from msgspec.structs import replace
+
+from milepost.adapters.desks import scribe
+from milepost.adapters.record.history import open_history
+from milepost.adapters.rule_files import read_rules
+from milepost.app.alarms.alarm import AlarmState
+from milepost.app.messages import Acknowledge, Fix
+from milepost.app.setup import Setup
+from milepost.cli.desks import live_desk
+from milepost.errors import BadInput, MilepostError
+from tests.railways import T0, drive, straight
+from tests.senders import until
+
+LINE = straight()
+
+
+@pytest.fixture
+def start(tmp_path):
+    desks = []
+
+    def start(line=LINE, rules="tram"):
+        desks.append(live_desk(Setup(line, read_rules(rules)), str(tmp_path / "live.db"), ()))
+        return desks[-1]
+
+    yield start
+    for desk in desks:
+        desk.close()
+
+
+def just_now(fixes):
+    shift_s = time.time() - fixes[-1].time_s
+    return [replace(fix, time_s=fix.time_s + shift_s) for fix in fixes]
+
+
+def recorded_fixes(path):
+    with open_history(path) as history:
+        history.custody.verify()
+        return [m for m in history.messages(0, 2 * time.time()) if isinstance(m, Fix)]
+
+
+def fill_disk(desk):
+    """SQLite's own limit on size gives the very error that a full disk does."""
+    import sqlalchemy as sa
+
+    full = [True]
+
+    @sa.event.listens_for(desk.record.database._engine, "checkout")
+    def limit(connection, *_):
+        connection.execute(f"PRAGMA max_page_count = {1 if full else 10**9}")
+
+    return full.clear
+
+
+def test_a_sender_is_answered_after_the_commit(start, tmp_path):
+    fixes = just_now(drive("A", 100, 36, 3))
+    start().submit(fixes).result(10)
+    assert recorded_fixes(tmp_path / "live.db") == fixes
+
+
+def test_a_restart_carries_on_with_vehicles_alarms_and_acknowledgements(start):
+    desk = start()
+    desk.submit(just_now(drive("A", 100, 70, 4))).result(10)
+    until(lambda: desk.snapshot().alarms)
+    desk.send(Acknowledge(time_s=T0, alarm=desk.snapshot().alarms[0].key, by="desk 1"))
+    desk.close()
+    again = start(rules="high-speed")
+    (alarm,) = again.snapshot().alarms
+    assert (alarm.state, alarm.by) == (AlarmState.ACKNOWLEDGED, "desk 1")
+    assert (list(again.snapshot().vehicles), again.rules.name) == (["A"], "high-speed")
+
+
+def test_a_record_takes_one_centre_and_one_line(start):
+    desk = start()
+    with pytest.raises(MilepostError, match="another Milepost is recording"):
+        start()
+    desk.close()
+    with pytest.raises(BadInput, match="another line"):
+        start(straight(6000))
+
+
+@pytest.mark.parametrize("backlog_bytes", [1 << 20, 0])
+def test_a_full_disk_is_a_loud_alarm_and_supervision_goes_on(
+    start, tmp_path, monkeypatch, backlog_bytes
+):
+    monkeypatch.setattr(scribe, "_RETRY_S", 0.05)
+    desk = start()
+    before = just_now(drive("A", 100, 36, 3))
+    desk.submit(before).result(10)
+    free_disk = fill_disk(desk)
+    crowd = just_now(
+        [fix for n in range(300) for fix in drive(f"crowd {n}", 9 * n, 0, 1, north_m=900)]
+    )
+    with pytest.raises(MilepostError, match="full"):
+        desk.submit(crowd).result(10)
+    monkeypatch.setattr(scribe, "MAX_BACKLOG_BYTES", backlog_bytes)
+    speeding = just_now(drive("B", 3000, 70, 4))
+    desk.submit(speeding).exception(10)
+    until(lambda: {a.key.kind for a in desk.snapshot().alarms} == {"recording", "overspeed"})
+    assert not desk.snapshot().recording
+
+    free_disk()
+    until(lambda: desk.snapshot().recording)
+    monkeypatch.undo()
+    desk.close()
+    kept = speeding if backlog_bytes else []
+    assert recorded_fixes(tmp_path / "live.db") == before + crowd + kept
+    with open_history(tmp_path / "live.db") as history:
+        assert history.centre_at(history.end_s() + 1).snapshot().alarms == desk.snapshot().alarms

@@ -1,0 +1,30 @@
+import pytest
+
+from milepost.adapters.rule_files import read_rules
+from milepost.errors import BadInput
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_a_file_gives_only_what_differs(tmp_path, encoding):
+    path = tmp_path / "ours.toml"
+    path.write_text('based_on = "high-speed"\n[separation.bands]\nalarm_m = 8000\n', encoding)
+    rules = read_rules(path)
+    assert (rules.name, rules.vehicle.length_m, rules.overspeed.delay_s) == ("ours", 400, 2)
+    assert (rules.separation.bands.alarm_m, rules.separation.bands.warning_m) == (8000, 5000)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("[overspeed]\ntolerance = 5", "unknown field `tolerance`"),
+        ("[vehicle]\nbraking_mps2 = 0", "vehicle.braking_mps2"),
+        ("[vehicle]\nbraking_mps2 = nan", "vehicle.braking_mps2"),
+        ("[vehicle", "not a usable rule file"),
+        ("format = 2", "format 1 only"),
+        ("based_on = 'bus'", "based_on must be"),
+    ],
+)
+def test_mistakes_are_named(tmp_path, text, cause):
+    (tmp_path / "bad.toml").write_text(text)
+    with pytest.raises(BadInput, match=cause):
+        read_rules(tmp_path / "bad.toml")

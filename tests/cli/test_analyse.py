@@ -1,0 +1,109 @@
+import csv
+from pathlib import Path
+
+import pytest
+from msgspec.structs import replace
+
+from tests.railways import drive
+
+ANALYSE = "analyse", "--line", "line.geojson", "--out", "out"
+
+
+def rows(name):
+    return list(csv.DictReader(Path("out", name).read_text(encoding="utf-8").splitlines()))
+
+
+def test_the_tables(milepost, log):
+    fixes = drive("=1+1", 100, 70, 5) + drive("B", 900, 36, 5)
+    status, out, _ = milepost(*ANALYSE, log([*fixes, fixes[0]]))
+    assert status == 0
+    assert "Alarms: 1 (1 overspeed)" in out
+    assert rows("positions.csv")[0] | {"lat": "", "lon": ""} == {
+        "time": "2026-03-02T07:00:00Z",
+        "vehicle": "'=1+1",
+        "track": "main",
+        "offset_m": "100.0",
+        "lat": "",
+        "lon": "",
+        "speed_kmh": "70.0",
+        "limit_kmh": "60.0",
+        "quality": "good",
+    }
+    assert [row["reason"] for row in rows("rejected.csv")] == ["repeat"]
+    assert float(rows("separations.csv")[0]["gap_m"]) == pytest.approx(760.6, abs=0.1)
+    (alarm,) = rows("alarms.csv")
+    assert (alarm["kind"], alarm["raised"], alarm["cleared"]) == (
+        "overspeed",
+        "2026-03-02T07:00:02Z",
+        "",
+    )
+
+
+def test_a_profile_takes_the_place_of_the_lines_limits(milepost, log):
+    Path("limits.csv").write_text("track;from_m;to_m;limit_kmh\nmain;0;5000;30\n")
+    milepost(*ANALYSE, log(drive("A", 100, 50, 5)), "--profile", "limits.csv")
+    assert "in a 30 limit" in rows("alarms.csv")[0]["text"]
+
+
+def test_a_bad_row_is_named_and_nothing_is_written(milepost, log):
+    with Path(log(drive("A", 100, 50, 5))).open("a") as file:
+        file.write("2026-03-02T07:00:09Z,A,north,8.0\n")
+    status, _, errors = milepost(*ANALYSE, "log.csv", "--record", "day.db")
+    assert status == 2
+    assert "log.csv, row 7: lat 'north'" in errors
+    assert sorted(path.name for path in Path().iterdir()) == ["line.geojson", "log.csv"]
+    assert milepost("convert", "log.csv")[:2] == (2, "")
+
+
+@pytest.mark.parametrize(
+    ("change", "cause"),
+    [
+        (lambda f: replace(f, lat=f.lon, lon=f.lat), "swapped"),
+        (lambda f: replace(f, lat=52.0), "another railway"),
+    ],
+)
+def test_a_log_that_misses_the_line_says_why(milepost, log, change, cause):
+    status, _, errors = milepost(*ANALYSE, log(map(change, drive("A", 100, 50, 5))))
+    assert (status, cause in errors, Path("out").exists()) == (2, True, False)
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [
+        ("--limit", "nan"),
+        ("--rules", "bus"),
+        ("--tz", "Mars"),
+        ("--columns", "lat"),
+        ("--nonsense",),
+    ],
+)
+def test_a_bad_flag_is_one_line_and_status_two(milepost, log, flags):
+    status, _, errors = milepost(*ANALYSE, log(drive("A", 100, 50, 5)), *flags)
+    assert (status, errors.count("\n")) == (2, 1)
+
+
+def test_a_record_gives_back_each_fix_once_and_can_be_looked_after(milepost, log):
+    fixes = drive("A", 100, 70, 40)
+    once = milepost("convert", log(fixes))[1]
+    assert milepost(*ANALYSE, log(fixes * 2), "--record", "day.db")[0] == 0
+    assert milepost("convert", "day.db")[1] == once
+    assert milepost(*ANALYSE, "log.csv", "--record", "day.db")[0] == 2
+    verdict = milepost("verify", "day.db", "--rebuild-keyframes")[1]
+    assert milepost("backup", "day.db", "--out", "copy.db")[1] == verdict
+    assert (
+        "An extract"
+        in milepost("export", "day.db", "--from", "2026-03-02T07:00:25Z", "--out", "a.db")[1]
+    )
+    assert (
+        "An archive"
+        in milepost("archive", "copy.db", "--before", "2026-03-02T07:00:25Z", "--out", "b.db")[1]
+    )
+    assert milepost("export", "day.db", "--from", "2027-01-01T00:00Z", "--out", "c.db")[0] == 2
+    Path("fast.csv").write_text("track,from_m,to_m,limit_kmh\nmain,0,5000,80\n")
+    assert "\ngoes,overspeed,alarm,A," in milepost("what-if", "day.db", "--profile", "fast.csv")[1]
+
+
+def test_import_line_says_what_it_found(milepost):
+    status, out, _ = milepost("import-line", "line.geojson", "--out", "again.geojson")
+    assert (status, "5.0 km" in out) == (0, True)
+    assert Path("again.geojson").read_bytes() == Path("line.geojson").read_bytes()
