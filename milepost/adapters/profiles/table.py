@@ -7,7 +7,7 @@ from milepost.adapters.files import replacing
 from milepost.adapters.tables.columns import Column
 from milepost.adapters.tables.options import TableOptions
 from milepost.adapters.tables.reading import read_table
-from milepost.adapters.tables.writing import TableWriter, guarded
+from milepost.adapters.tables.writing import TableWriter
 from milepost.app.profiles.wording import DIRECTION_NAMES, limit_kmh
 from milepost.app.progress import Notify, ignore
 from milepost.errors import BadInput
@@ -84,9 +84,7 @@ def _write_workbook(path: Path, rows: Iterable[Sequence[str | float]]) -> None:
         sheet.column_dimensions[letter].width = 24
 
     def text_cell(text: str) -> object:
-        text = ILLEGAL_CHARACTERS_RE.sub(" ", text)
-        # The reader takes an apostrophe off what looks guarded, so such text needs one more.
-        cell = WriteOnlyCell(sheet, guarded(text) if text[:1] == "'" else text)
+        cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", text))
         cell.data_type, cell.quotePrefix = "s", True
         return cell
 

@@ -1,6 +1,6 @@
 """The ways along which limits are shown: routes, and corridors over all the other track."""
 
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cached_property
@@ -13,6 +13,7 @@ from milepost.track_profiles.ways import Ways
 from milepost.units import distance_text
 
 _MAX_CORRIDOR_M = 500_000.0
+_PLATFORM_SLACK_M = 25.0
 
 
 class Span(NamedTuple):
@@ -48,7 +49,7 @@ class Course:
         if self.route:
             return f"Route {self.route} · {way or distance_text(self.length_m)}"
         longest = max(self.tracks, key=lambda track: track.length_m)
-        parts = (way, longest.name, f"track {longest.id}", distance_text(self.length_m))
+        parts = (way, longest.name, f"Track {longest.id}", distance_text(self.length_m))
         return " · ".join(filter(None, parts))
 
     @cached_property
@@ -95,16 +96,18 @@ class Course:
 
     def where(self, start_m: float, end_m: float) -> str:
         """By the stops on this course; empty if it has none."""
-        stops, middle_m = self.stops, (start_m + end_m) / 2
-        index = bisect_right(stops, middle_m, key=lambda stop: stop.start_m)
-        if not stops:
+        if not (stops := self.stops):
             return ""
-        if index == 0:
-            return f"Before {stops[0].name}"
-        last = stops[index - 1]
-        if middle_m <= last.end_m:
-            return last.name
-        return f"{last.name} → {stops[index].name}" if index < len(stops) else f"After {last.name}"
+        # A stretch that reaches a little into a platform still lies between two stops.
+        inset_m = min(_PLATFORM_SLACK_M, (end_m - start_m) / 2)
+        last = bisect_right(stops, start_m + inset_m, key=lambda stop: stop.start_m) - 1
+        coming = bisect_left(stops, end_m - inset_m, key=lambda stop: stop.end_m)
+        if coming == 0:
+            return stops[0].name if last == 0 else f"Before {stops[0].name}"
+        if last == len(stops) - 1 and coming > last:
+            return f"After {stops[last].name}"
+        ends = stops[max(last, 0)].name, stops[min(coming, len(stops) - 1)].name
+        return " → ".join(dict.fromkeys(ends))
 
     @cached_property
     def _indices(self) -> dict[str, list[int]]:

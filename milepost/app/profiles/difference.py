@@ -17,6 +17,8 @@ from milepost.track_profiles.track import BACKWARD, FORWARD, Leg, Place
 from milepost.units import distance_text
 
 _ALWAYS = (-math.inf, math.inf)
+# A longer change may pass stops, and is named by its two ends.
+_LONG_M = 800.0
 
 
 class Change(NamedTuple):
@@ -30,6 +32,8 @@ class Change(NamedTuple):
     new_mps: float | None
     window_s: tuple[float, float]
     where: str
+    ways: str
+    """Empty on a one-way track, where "both ways" would be taken to include the other track."""
 
     @property
     def raised(self) -> bool:
@@ -38,8 +42,11 @@ class Change(NamedTuple):
     @property
     def what(self) -> str:
         limits = f"{limit_text(self.old_mps)} → {limit_text(self.new_mps)}"
-        ways = "both ways" if self.both_ways else "one way"
-        parts = (f"{limits} for {distance_text(self.length_m)}", ways, window_text(*self.window_s))
+        parts = (
+            f"{limits} for {distance_text(self.length_m)}",
+            self.ways,
+            window_text(*self.window_s),
+        )
         return ", ".join(filter(None, parts))
 
     @property
@@ -177,7 +184,16 @@ def _change(network: Network, names: Gazetteer, chain: list[_Piece], both_ways: 
 
     first, longest = chain[0], max(chain, key=lambda piece: piece.end_m - piece.start_m)
     start = place(first, first.start_m)
-    label = names.name(place(longest, (longest.start_m + longest.end_m) / 2)).label
-    where = f"{label} (track {start.track}, from {start.offset_m:.0f} m)"
     length_m = sum(piece.end_m - piece.start_m for piece in chain)
-    return Change(start, length_m, both_ways, first.old_mps, first.new_mps, first.window_s, where)
+    label = names.name(place(longest, (longest.start_m + longest.end_m) / 2)).label
+    if length_m > _LONG_M:
+        ends = (names.name(end).label for end in (start, place(chain[-1], chain[-1].end_m)))
+        label = " … ".join(dict.fromkeys(ends))
+    where = f"{label} (track {start.track}, from {start.offset_m:.0f} m)"
+    usual = network.tracks[longest.leg.track].running_direction
+    if usual is None:
+        ways = "both ways" if both_ways else "this way only"
+    else:
+        ways = "" if both_ways or usual == longest.leg.direction else "against the traffic"
+    limits_mps = first.old_mps, first.new_mps
+    return Change(start, length_m, both_ways, *limits_mps, first.window_s, where, ways)

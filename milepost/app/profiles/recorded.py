@@ -1,6 +1,7 @@
 """The speeds that vehicles really ran at, by place."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from itertools import islice
 
 import numpy as np
@@ -36,7 +37,16 @@ class RecordedSpeeds:
                 if position.place and position.speed_mps is not None:
                     rows[position.place.leg].append((position.place.offset_m, position.speed_mps))
             slice_s *= 2
+        self.full = not room
         self._by_leg = {leg: np.array(pairs) for leg, pairs in rows.items()}
+
+    def busiest(self, courses: Sequence[Course]) -> Course:
+        """Perhaps one of them turned round."""
+
+        def count(course: Course) -> int:
+            return sum(len(self._by_leg.get(leg, ())) for leg in course.legs)
+
+        return max((way for course in courses for way in (course, course.reversed())), key=count)
 
     def along(self, course: Course) -> tuple[Floats, Floats]:
         """Distances and speeds, of vehicles that ran the same way."""

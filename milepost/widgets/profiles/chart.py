@@ -55,10 +55,11 @@ class LimitChart(QWidget):
     def refresh(self) -> None:
         """The scale holds still during a drag, or the limit would run from the pointer."""
         if not self._pressed:
-            editor, recorded = self.editor, self.backdrop.recorded
+            editor, curves = self.editor, (self.backdrop.recorded, self.backdrop.run)
             shown = (*editor.sections.restrictions, *editor.sections.lasting)
             speeds_mps = [s.limit_mps or 0.0 for s in (*shown, *editor.active_sections.lasting)]
-            fastest_mps = max(40 * KMH, *speeds_mps, recorded[1].max(initial=0) if recorded else 0)
+            speeds_mps += [curve[1].max(initial=0) for curve in curves if curve]
+            fastest_mps = max(40 * KMH, *speeds_mps)
             self._top_mps = 10 * KMH * math.ceil(1.2 * fastest_mps / KMH / 10)
             self._hovered = None
         self.update()
@@ -182,7 +183,8 @@ class LimitChart(QWidget):
             return
         self.setCursor(_Cursor.SizeVerCursor if grip.part == "level" else _Cursor.SizeHorCursor)
         start_m, end_m, _ = grip.section
-        span = f"{start_m:,.0f} to {end_m:,.0f} m"
+        track, offset_m, _ = self.editor.course.place(start_m + 0.01)
+        span = f"{start_m:,.0f} to {end_m:,.0f} m · from {offset_m:,.0f} m on track {track}"
         parts = limit_text(terms.limit_mps), terms.reason, self.editor.course.where(start_m, end_m)
         self.hinted.emit(" · ".join(filter(None, (*parts, span))))
 

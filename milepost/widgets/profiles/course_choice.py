@@ -8,7 +8,7 @@ from milepost.widgets.profiles.editor import Editor
 
 class CourseChoice(QComboBox):
     def __init__(self, editor: Editor) -> None:
-        super().__init__(editable=True, maxVisibleItems=24, minimumContentsLength=34)
+        super().__init__(editable=True, maxVisibleItems=24, minimumContentsLength=40)
         self._editor = editor
         self.setToolTip("The route or track in sight. Type a stop, route or track to search.")
         self.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)
@@ -20,7 +20,8 @@ class CourseChoice(QComboBox):
         completer.setFilterMode(Qt.MatchFlag.MatchContains)
         completer.setCompletionMode(QCompleter.CompletionMode.PopupCompletion)
         self._field = field
-        field.editingFinished.connect(self._follow)
+        # Queued, as the field also loses the focus while it is being destroyed.
+        field.editingFinished.connect(self._follow, Qt.ConnectionType.QueuedConnection)
         self.activated.connect(self._choose)
         editor.course_changed.connect(self._follow)
         self._follow()

@@ -64,19 +64,21 @@ class DraftBar(QWidget):
         if save_fault:
             text = f"■ The draft is not being saved, so export it: {save_fault}"
         elif editor.overtaken:
-            text = f"▲ {active} came into force after this draft was begun."
+            text = f"■ {active} came into force after this draft was begun."
+        elif blocking:
+            text = f"■ {blocking:,} to mend before this can be released: see Checks"
         elif not draft.edited:
             text = f"{active}, as in force"
         else:
             text = f"Draft on {base.lower()} · saved, not released"
         self.status.setText(text)
-        self.status.setProperty("role", "fault" if save_fault or editor.overtaken else "muted")
+        self.status.setProperty(
+            "role", "fault" if save_fault or blocking or editor.overtaken else "muted"
+        )
         self.status.style().polish(self.status)
 
     def _hindrance(self, blocking: int) -> str:
         editor = self._editor
-        if editor.model is not self._room.live:
-            return "A recording cannot be released to. Watch the line live, or export the draft."
         if editor.overtaken:
             return "Another version is in force now: carry your changes onto it first"
         if blocking:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QBrush, QColor, QImage, QPainter, QPen
+from PySide6.QtGui import QBrush, QColor, QImage, QPainter, QPainterPath, QPen
 
 from milepost.app.profiles.layers import paired, same_limit
 from milepost.app.profiles.recorded import Floats
@@ -34,6 +34,8 @@ class Backdrop:
     recorded: Curve | None = None
     run: Curve | None = None
     unreached_m: Sequence[tuple[float, float]] = ()
+    blocked_m: Sequence[tuple[float, float]] = ()
+    """Where the checks found something that blocks a release."""
     gradients: Sequence[tuple[float, float, float]] = ()
     """Start, end and rise in per mille."""
 
@@ -68,13 +70,10 @@ class Drawing:
         if backdrop.recorded:
             self._recorded(backdrop.recorded)
         if backdrop.run:
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing, not self._crowded)
-            painter.strokePath(
-                self._scale.path(*backdrop.run), QPen(QColor(self._colours.muted), 1)
-            )
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+            self._run(backdrop.run)
         self._limits()
         self._handles(hovered)
+        self._blocked(backdrop.blocked_m)
         self._restrictions()
         self._figures(backdrop.unreached_m)
 
@@ -151,9 +150,20 @@ class Drawing:
         columns, rows = ((px // 2).astype(int) for px in self._scale.points_px(*recorded))
         inside = (columns >= 0) & (columns < width_px) & (rows >= 0) & (rows < height_px)
         pixels = np.zeros((height_px, width_px), np.uint32)
-        pixels[rows[inside], columns[inside]] = tinted(self._colours.track, 190).rgba()
+        pixels[rows[inside], columns[inside]] = tinted(self._colours.muted, 200).rgba()
         image = QImage(pixels.data, width_px, height_px, QImage.Format.Format_ARGB32)
         self._painter.drawImage(QRectF(0, 0, 2 * width_px, 2 * height_px), image)
+
+    def _run(self, run: Curve) -> None:
+        painter, path = self._painter, self._scale.path(*run)
+        if not path.isEmpty() and not self._crowded:
+            under, bottom_px = QPainterPath(path), self._area.bottom()
+            under.lineTo(path.currentPosition().x(), bottom_px)
+            under.lineTo(path.boundingRect().left(), bottom_px)
+            painter.fillPath(under, tinted(self._colours.track, 36))
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, not self._crowded)
+        painter.strokePath(path, QPen(QColor(self._colours.muted), 1))
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
 
     def _limits(self) -> None:
         scale, painter, colours = self._scale, self._painter, self._colours
@@ -170,7 +180,7 @@ class Drawing:
                 colour = colours.amber if raised else colours.blue
                 box = scale.column(start_m, end_m)
                 box.setTop(scale.y_px(scale.top_mps if new_mps is None else new_mps))
-                box.setBottom(scale.y_px(old_mps or 0.0))
+                box.setBottom(box.top() + 6 if old_mps is None else scale.y_px(old_mps))
                 painter.fillRect(box.normalized(), tinted(colour, 45))
                 painter.setPen(QPen(QColor(colour), 1, Qt.PenStyle.DashLine))
                 painter.drawLine(box.bottomLeft(), box.bottomRight())
@@ -189,6 +199,14 @@ class Drawing:
                     if not section.temporary and line.length() and x_px:
                         text = limit_text(section.limit_mps)
                         self._label(text, x_px, line.y1() - _LINE_PX - 3, self._colours.blue)
+
+    def _blocked(self, blocked_m: Sequence[tuple[float, float]]) -> None:
+        red = self._colours.red
+        for span_m in blocked_m:
+            if not (column := self._scale.column(*span_m) & self._area).isEmpty():
+                column.setHeight(3)
+                self._painter.fillRect(column, QColor(red))
+                self._label("■ Blocks", column.center().x(), column.bottom() + 1, red)
 
     def _restrictions(self) -> None:
         blue, now_s = self._colours.blue, self._editor.now_s

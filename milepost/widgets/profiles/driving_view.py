@@ -21,7 +21,7 @@ _EVERY = "Compare them all"
 
 
 def _figure(value: float | None, form: str, scale: float = 1.0) -> Cell:
-    return Cell("–" if value is None else form.format(value * scale))
+    return Cell("–" if value is None else form.format(value * scale).replace("-", "−"))
 
 
 def _verdict(trial: Trial) -> Cell:
@@ -50,11 +50,11 @@ class DrivingView(QWidget):
             Column("Controller", _verdict),
             Column("Worst", lambda t: _figure(t.scores.worst_error, "{:.1f} %", 100), 62, True),
             Column("Late", lambda t: _figure(t.scores.late_s, "{:+z.1f} s"), 64, True),
-            Column("IAE", lambda t: _figure(t.scores.iae, "{:,.0f}"), 48, True),
-            Column("ISE", lambda t: _figure(t.scores.ise, "{:,.1f}"), 56, True),
+            Column("IAE", lambda t: _figure(t.scores.iae, "{:,.0f}"), 54, True),
+            Column("ISE", lambda t: _figure(t.scores.ise, "{:,.1f}"), 70, True),
         ]
         self.trials = Table(columns, key=lambda trial: trial.controller)
-        self.trials.setFixedWidth(390)
+        self.trials.setFixedWidth(410)
         self.trials.chosen.connect(self._plot)
         self._lay_out()
 

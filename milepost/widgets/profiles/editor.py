@@ -34,7 +34,7 @@ class Editor(QObject):
         unreleased = draft and draft.stretches != self.active.stretches
         self.draft = draft if draft and unreleased else Draft(self.active)
         self.courses = courses(self.line)
-        self.course = self._busiest_course()
+        self.course = self.courses[0]
         self.stretches = self.draft.stretches
         """As shown: the draft's, or what a drag would make of them."""
         self.sections = sections(self.course, self.stretches)
@@ -131,7 +131,7 @@ class Editor(QObject):
         if len(others) > 1:
             self.show_course(others[(others.index(course) + 1) % len(others)])
         else:
-            self.show_course(self._listed(course.reversed()))
+            self.show_course(self.listed(course.reversed()))
 
     def jump_to(self, track: str, offset_m: float, length_m: float, direction: int | None) -> None:
         """`length_m` counts from the offset in the direction given, which is forward if none."""
@@ -139,7 +139,7 @@ class Editor(QObject):
         choices = (self.course, *self.courses)
         course = next((c for c in choices if c.locate(*at, direction)), None)
         if not course and (against := next((c for c in choices if c.locate(*at)), None)):
-            course = self._listed(against.reversed())
+            course = self.listed(against.reversed())
         if not course or not (found_m := course.locate(*at, direction)):
             return
         self.show_course(course)
@@ -150,21 +150,11 @@ class Editor(QObject):
         self.select(self._nearest(Section(start_m, end_m, None)), (start_m, end_m))
         self.sight_wanted.emit(start_m, end_m)
 
-    def _listed(self, course: Course) -> Course:
+    def listed(self, course: Course) -> Course:
+        """The one on offer that has its legs, which it becomes if there is none."""
         if known := next((c for c in self.courses if c.legs == course.legs), None):
             return known
         self.courses.append(course)
-        return course
-
-    def _busiest_course(self) -> Course:
-        if self.line.routes:
-            return self.courses[0]
-        places = [vehicle.location.place for vehicle in self.model.snapshot.vehicles.values()]
-        legs = {place.leg for place in places if place}
-        course = max(self.courses, key=lambda c: sum(leg in legs for leg in c.legs))
-        against = max(self.courses, key=lambda c: sum(leg.reversed in legs for leg in c.legs))
-        if legs.isdisjoint(course.legs) and not legs.isdisjoint(against.reversed().legs):
-            return self._listed(against.reversed())
         return course
 
     def _commit(self, select: Section | None = None) -> None:

@@ -33,11 +33,11 @@ class LimitDialog(QDialog):
         self._shown: dict[QLineEdit, str] = {}
         self.limit = self._field(f"{round(terms.limit_mps / KMH, 1):g}")
         self.start, self.end = (self._field(f"{m:,.0f}") for m in section[:2])
-        self.reason = self._field(terms.reason, "Drivers and dispatchers see this")
+        self.reason = self._field(terms.reason, "Why it is needed")
         self.valid_from = self._field(_time_text(terms.valid_from_s), "At once")
         self.valid_to = self._field(_time_text(terms.valid_to_s), "Until it is lifted")
         self.ways = QComboBox()
-        self.ways.addItems(["Both ways on these tracks", "This way only"])
+        self.ways.addItems(["Both ways, on this route's own tracks", "This way only"])
         self.ways.setCurrentIndex(0 if terms.both_ways else 1)
         self.fault = label(role="fault")
         self.fault.setWordWrap(True)

@@ -1,11 +1,13 @@
 """The chart, with what lies behind the limits and a line that explains it."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 
-from PySide6.QtCore import QPoint, Qt
+from PySide6.QtCore import QPoint, Qt, QTimer
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QMenu, QVBoxLayout, QWidget
 
+from milepost.app.profiles.checks import Problem
 from milepost.app.profiles.recorded import RecordedSpeeds
 from milepost.widgets import clock, theme
 from milepost.widgets.actions import Action, Toggle
@@ -61,16 +63,30 @@ class LimitsView(QWidget):
         simulation.followed.connect(self._show_run)
         editor.course_changed.connect(self._show_recorded)
         self.hint.setText(HINT)
+        self._beat = QTimer(self, interval=round(1000 * _READ_AGAIN_AFTER_S))
+        self._beat.timeout.connect(self._top_up)
+        self._beat.start()
 
     @property
     def busy(self) -> bool:
         return self._reading.busy
+
+    def show_problems(self, problems: Sequence[Problem]) -> None:
+        locate = self._editor.course.locate
+        spans_m = (locate(p.track, p.from_m, p.to_m, p.direction) for p in problems if p.blocks)
+        self.chart.backdrop.blocked_m = [span_m for span_m in spans_m if span_m]
+        self.chart.update()
 
     def showEvent(self, event: QShowEvent) -> None:
         self._read()
 
     def _pop_up(self, point: QPoint) -> None:
         self._menu.popup(self.chart.mapToGlobal(point))
+
+    def _top_up(self) -> None:
+        """A record that has only just begun has little to show yet."""
+        if self.isVisible() and self._recorded and not self._recorded.full:
+            self._read()
 
     def _read(self) -> None:
         fresh = self._recorded and self._editor.now_s < self._recorded.to_s + _READ_AGAIN_AFTER_S
@@ -83,7 +99,11 @@ class LimitsView(QWidget):
         self._show_recorded()
 
     def _take(self, recorded: RecordedSpeeds) -> None:
+        editor, first = self._editor, self._recorded is None
         self._recorded = recorded
+        untouched = editor.course is editor.courses[0] and not editor.selected
+        if first and untouched and not editor.line.routes:
+            editor.show_course(editor.listed(recorded.busiest(editor.courses)))
         self._show_recorded()
 
     def _show_recorded(self) -> None:

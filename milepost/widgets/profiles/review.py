@@ -20,7 +20,7 @@ from milepost.widgets.table import Cell, Column, Item, Table
 
 
 def version_name(number: int) -> str:
-    return f"Version {number}" if number else "The first limits"
+    return f"Version {number}" if number else "The starting limits"
 
 
 class _Findings(Table[Item]):
@@ -56,7 +56,7 @@ class ProblemList(_Findings[Problem]):
             [
                 Column("", _gravity, 84),
                 Column("Problem", lambda problem: Cell(problem.what)),
-                Column("Place", lambda problem: Cell(problem.where, theme.current().muted), 190),
+                Column("Place", lambda problem: Cell(problem.where, theme.current().muted), 210),
             ],
         )
         self._checker = Checker(editor.line)
@@ -105,7 +105,7 @@ class ChangeList(_Findings[Change]):
             [
                 Column("", _trend, 84),
                 Column("Change", lambda change: Cell(change.what)),
-                Column("Place", lambda change: Cell(change.where, theme.current().muted), 200),
+                Column("Place", lambda change: Cell(change.where, theme.current().muted)),
             ],
         )
         self.old, self.new = QComboBox(), QComboBox()

@@ -29,8 +29,7 @@ class SectionTable(Table[Section]):
             Column("To m", lambda s: Cell(f"{s.end_m:,.0f}"), 66, right=True),
             Column("km/h", _limit, 52, right=True),
             Column("  Was", self._was, 64),
-            Column("Reason", lambda s: Cell(s.terms.reason if s.terms else "No limit"), 130),
-            Column("Holds", _holds, 162),
+            Column("Reason", _reason),
         ]
         super().__init__(columns, key=lambda section: section)
         self.editor = editor
@@ -49,7 +48,9 @@ class SectionTable(Table[Section]):
         if (section := self.current) is None:
             return
         self.scrollTo(self.currentIndex())
-        shown = self.columns[column].cell(section).text if section.terms or column < LIMIT else ""
+        shown = self.columns[column].cell(section).text
+        if column >= LIMIT and (column == REASON or not section.terms):
+            shown = section.terms.reason if section.terms else ""
         self._typing = section, column, shown
         self.field.setGeometry(self.visualRect(self.currentIndex().siblingAtColumn(column)))
         self.field.setText(begun or shown)
@@ -126,11 +127,11 @@ def _limit(section: Section) -> Cell:
     return Cell(f"{round(section.limit_mps / KMH, 1):g}", bold=True)
 
 
-def _holds(section: Section) -> Cell:
+def _reason(section: Section) -> Cell:
     colours, terms = theme.current(), section.terms
-    if not terms or not terms.temporary:
-        return Cell(
-            "" if not terms else "Both ways" if terms.both_ways else "This way", colours.muted
-        )
-    word, time_s = ("Until", terms.valid_to_s) if terms.valid_to_s else ("From", terms.valid_from_s)
-    return Cell(f"{word} {clock.local(time_s or 0.0):%Y-%m-%d %H:%M}", colours.blue)
+    if not terms:
+        return Cell("No limit", colours.muted)
+    edges = ("from", terms.valid_from_s), ("until", terms.valid_to_s)
+    window = [f"{word} {clock.local(at_s):%Y-%m-%d %H:%M}" for word, at_s in edges if at_s]
+    parts = terms.reason, "" if terms.both_ways else "this way only", " ".join(window)
+    return Cell(" · ".join(filter(None, parts)), colours.blue if terms.temporary else "")

@@ -2,11 +2,12 @@
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QToolBar
+from PySide6.QtWidgets import QHBoxLayout, QToolBar
 
-from milepost.app.profiles.sections import Section
 from milepost.errors import MilepostError
 from milepost.widgets.actions import Action
+from milepost.widgets.deployment.board import RolloutBoard
+from milepost.widgets.deployment.release_dialog import ReleaseDialog
 from milepost.widgets.deployment.versions import released_versions
 from milepost.widgets.desk_model import DeskModel
 from milepost.widgets.dispatch.workspace import ACROSS, BOTTOM, DOWN, TOP
@@ -23,6 +24,9 @@ from milepost.widgets.profiles.section_table import SectionTable
 from milepost.widgets.profiles.simulation import Simulation
 from milepost.widgets.room import Room
 from milepost.widgets.workspace import Workspace
+
+# A title without buttons would be lower than its neighbours, and clip its heading.
+_BUTTON_PX = 24
 
 
 class ProfilesWorkspace(Workspace):
@@ -42,6 +46,7 @@ class ProfilesWorkspace(Workspace):
         self.history, self.driving = VersionList(editor), DrivingView(editor, self.simulation)
         self.running_times = RunningTimes(editor, self.simulation)
         self.out_of_reach = OutOfReach(editor, self.simulation)
+        self.board = RolloutBoard(room, model)
         self._listed_version: int | None = None
         self._lay_out()
 
@@ -51,7 +56,7 @@ class ProfilesWorkspace(Workspace):
         self.setFocusProxy(self.limits)
         self.limits.chart.typed.connect(self.table.type_in)
         self.table.details_wanted.connect(self.edits.change.trigger)
-        self.table.chosen.connect(self._reveal)
+        self.table.chosen.connect(self.limits.chart.reveal)
         self.history.compare_wanted.connect(self.changes.show_version)
         self.history.compare_wanted.connect(self.change_panel.raise_)
         editor.edited.connect(self._keep)
@@ -60,6 +65,7 @@ class ProfilesWorkspace(Workspace):
         simulation = self.simulation
         for signal in (self.changes.found, self.problems.found, simulation.surveyed):
             signal.connect(self._show_state)
+        editor.course_changed.connect(self._show_state)
         simulation.followed.connect(self._show_run)
         self._keep()
 
@@ -97,6 +103,8 @@ class ProfilesWorkspace(Workspace):
         )
         self.driving_panel.heading.setText("AUTOMATIC DRIVING · simulated, over the draft")
         self.tabifyDockWidget(self.limit_panel, self.driving_panel)
+        self.rollout_panel = Panel("Roll-out", self.board)
+        self.tabifyDockWidget(self.driving_panel, self.rollout_panel)
         self.table_panel = self.add_panel(Panel("Stretches", self.table), BOTTOM)
         self.table_panel.heading.setText("STRETCHES · double-click or type to edit")
         self.change_panel = Panel("Changes", changes, changes.old, label(" → "), changes.new)
@@ -107,11 +115,11 @@ class ProfilesWorkspace(Workspace):
         self.history_panel = Panel("History", self.history)
         for panel in (self.check_panel, self.time_panel, self.reach_panel, self.history_panel):
             self.tabifyDockWidget(self.change_panel, panel)
+        for panel in (self.table_panel, self.reach_panel):
+            if title := panel.titleBarWidget().findChild(QHBoxLayout):
+                title.addStrut(_BUTTON_PX)
         self.limit_panel.raise_()
         self.change_panel.raise_()
-
-    def _reveal(self, section: Section) -> None:
-        self.limits.chart.reveal(section)
 
     def _keep(self) -> None:
         self._keeper.keep(self.editor.draft)
@@ -135,6 +143,7 @@ class ProfilesWorkspace(Workspace):
 
     def _show_state(self) -> None:
         blocking = sum(problem.blocks for problem in self.problems.items)
+        self.limits.show_problems(self.problems.items)
         self.bar.show_state(blocking, self._keeper.fault)
         _count(self.change_panel, len(self.changes.items))
         _count(self.check_panel, len(self.problems.items), "■ " if blocking else "")
@@ -146,13 +155,12 @@ class ProfilesWorkspace(Workspace):
         _count(self.reach_panel, len(self.simulation.unreached))
 
     def _release(self) -> None:
-        from milepost.widgets.deployment.release_dialog import ReleaseDialog
-
         editor = self.editor
         dialog = ReleaseDialog(
             self.room, self.model, editor.profile, editor.draft.base.version, self
         )
         dialog.accepted.connect(editor.released)
+        dialog.accepted.connect(self.rollout_panel.raise_)
         dialog.open()
 
 
