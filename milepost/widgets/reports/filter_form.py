@@ -28,10 +28,12 @@ class _Choice(QComboBox):
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
 
     def offer(self, names: Iterable[str]) -> None:
-        text = self.edit.text()
-        self.clear()
-        self.addItems(["", *sorted(set(names) - {""}, key=str.casefold)])
-        self.edit.setText(text)
+        """As well as those offered before."""
+        text, known = self.edit.text(), set(map(self.itemText, range(self.count())))
+        if not known >= (wanted := {"", *names}):
+            self.clear()
+            self.addItems(sorted(known | wanted, key=str.casefold))
+            self.edit.setText(text)
 
 
 class _Range(QWidget):
@@ -87,6 +89,8 @@ class FilterForm(QWidget):
         for field, tip in self._of_positions.items():
             field.setEnabled(not reason)
             field.setToolTip(reason or tip)
+            for edit in field.findChildren(QLineEdit):
+                edit.setPlaceholderText("Unused" if reason else "Any")
 
     def filters(self, end_s: float) -> Filters:
         """Raises BadInput for what cannot be read."""

@@ -27,6 +27,10 @@ class Glimpse(NamedTuple):
     rows: list[_Row]
     more: bool
 
+    def values(self, column: str) -> list[Any]:
+        rows = self.rows if column in self.columns else []
+        return [row[self.columns.index(column)] for row in rows]
+
 
 def glimpses(report: Report, progress: Progress) -> list[Glimpse]:
     """This reads the record, so it is not for the GUI thread."""

@@ -92,10 +92,6 @@ class ReportsWorkspace(Workspace):
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)
-        if recording := self._room.recording():
-            seen = [*recording[1].snapshot.vehicles.values()]
-            self.form.vehicle.offer(vehicle.id for vehicle in seen)
-            self.form.run.offer(vehicle.fix.run for vehicle in seen)
         if self._read_to_s is None:
             self._run()
 
@@ -158,6 +154,8 @@ class ReportsWorkspace(Workspace):
         (report, found), self._job = made, None
         self._report = report
         self.preview.show_sheets([sheet.name for sheet in report.sheets], found, _NOTHING)
+        for name, choice in (("vehicle", self.form.vehicle), ("run", self.form.run)):
+            choice.offer(text for glimpse in found for text in glimpse.values(name))
         stretch = f"{'Simulated, ' if report.simulated else ''}{report.facts['Stretch']}."
         self.summary.setText(f"{stretch}  {report.summary}")
         self._update()

@@ -16,6 +16,7 @@ from milepost.adapters.reports.incident.writing import write_incident_report
 from milepost.app.bookmark import Bookmark
 from milepost.app.log_clock import clocked
 from milepost.app.messages import ProfileActivation
+from milepost.cli.commands import run
 from milepost.errors import BadInput
 from milepost.track_profiles.profile import SpeedProfile, Stretch
 from milepost.units import KMH
@@ -145,3 +146,9 @@ def test_in_a_browser_the_map_draws_offline_and_names_stay_text(tmp_path, write)
     assert {ODD, "<b>M</b> 市場", "1. Overspeed"} <= set(seen["labels"])
     assert "<b>M</b> 市場" in seen["charts"]
     assert seen["bold"] == seen["fetched"] == []
+
+
+def test_an_extract_that_begins_during_an_alarm_still_has_it(record, tmp_path, write):
+    stretch = "--from", "2026-03-02T07:03:35Z", "--to", "2026-03-02T07:03:38Z"
+    assert run(["export", str(record), *stretch, "--out", str(tmp_path / "part.db")]) == 0
+    assert "07:03:22 Overspeed (already standing)" in write(tmp_path / "part.db", 215, 218)

@@ -41,6 +41,7 @@ def enter(qtbot, view, edit, text):
 
 def test_the_preview_is_short_and_the_export_whole(reports, qtbot, tmp_path, monkeypatch):
     assert reports.extent.text().startswith("The first 1,000 rows")
+    assert [reports.form.vehicle.itemText(n) for n in range(4)] == ["", "A", "B", "C"]
     monkeypatch.setattr(workspace, "ask_to_save", lambda *_: tmp_path / "all")
     reports.exports[".csv"].trigger()
     qtbot.waitUntil(lambda: reports.findChild(QMessageBox) is not None)

@@ -23,6 +23,7 @@ from milepost.units import KMH
 _POINTS = 1500
 _POINTS_OF_OTHERS = 40_000
 _MOST_BANDS = 50
+_AROUND_M = 300.0
 _MOST_STOP_NAMES = 24
 
 
@@ -83,7 +84,8 @@ def _draw_pair(
     axes.plot(bound.times_s, bound.values / pair.scale, "--", c=INK, lw=0.9, label=pair.names[1])
     _shade(axes, pair.alarms, evidence)
     axes.set_ylabel(pair.unit)
-    axes.set_ylim(0, max(10.0, min(pair.top, 1.05 * axes.get_ylim()[1])))
+    top = max(10.0, min(pair.top, 1.05 * axes.get_ylim()[1]))
+    axes.set_ylim(-0.04 * top, top)  # A standstill must not vanish into the axis.
     time_axis(axes, *evidence.drawn_s, zone)
 
 
@@ -117,11 +119,14 @@ def _time_distance(evidence: Evidence, zone: tzinfo | None) -> Iterator[Figure]:
             else:
                 axes.plot(*runs[name].thinned(_POINTS_OF_OTHERS // len(runs)), color=FAINT, lw=0.9)
         for alarm in evidence.alarms_drawn()[:_MOST_BANDS]:
-            if alarm.key.subject in runs:
+            if alarm.key.subject in runs and alarm.key.subject in coloured:
                 along_m = np.interp(alarm.raised_s, *runs[alarm.key.subject])
                 axes.plot(
                     alarm.raised_s, along_m, "^", color=alarm_colour(alarm), mec="white", ms=9
                 )
+        if own := [runs[name].values for name in coloured if name in runs]:
+            every_m = np.concatenate(own)
+            axes.set_ylim(np.nanmin(every_m) - _AROUND_M, np.nanmax(every_m) + _AROUND_M)
         _name_stops(axes, stops_m)
         time_axis(axes, *evidence.drawn_s, zone)
 

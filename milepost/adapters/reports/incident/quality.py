@@ -3,7 +3,6 @@
 import heapq
 from collections import Counter, deque
 from dataclasses import dataclass, field
-from statistics import median_low
 from typing import NamedTuple
 
 from milepost.app.admission import LATE
@@ -36,7 +35,9 @@ class Reporting:
 
     @property
     def interval_s(self) -> float | None:
-        return median_low(self.steps_s) if self.steps_s else None
+        """The upper quartile, since polled feeds are uneven and one outage must not count."""
+        steps_s = sorted(self.steps_s)
+        return steps_s[3 * len(steps_s) // 4] if steps_s else None
 
     @property
     def fixes(self) -> int:
@@ -94,7 +95,7 @@ class DataQuality:
             self._judge(name, to_s - vehicle.last_s, ended=False)
 
     def _judge(self, name: str, quiet_s: float, ended: bool) -> None:
-        """A silence is a wait in which the centre would show the vehicle as stale."""
+        """A silence is a wait that is long by the rule set's measure of staleness."""
         vehicle, rules = self.vehicles[name], self._staleness
         if quiet_s <= rules.stale_s:
             return

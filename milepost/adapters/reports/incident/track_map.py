@@ -25,6 +25,7 @@ _Point = tuple[float, float]
 
 _METRE_DEG = 1 / 111_000
 _MARGIN_DEG = 250 * _METRE_DEG
+_STRAY_DEG = 3000 * _METRE_DEG
 _MOST_TRACK_POINTS = 30_000
 _MOST_TRAIL_POINTS = 3000
 _MOST_ALARMS = 30
@@ -53,9 +54,11 @@ def track_map(evidence: Evidence, numbers: dict[Alarm, int]) -> TrackMap:
     line, coloured = evidence.history.line, colours(evidence)
     trails = [evidence.trails[name] for name in coloured] or evidence.trails.values()
     tracks = [shapely.LineString(track.points) for track in line.network.tracks.values()]
+    network = shapely.GeometryCollection(tracks)
     # A stray fix far from the line would shrink the line to a dot.
-    seen = [(p.lat, p.lon) for trail in trails for p in trail if p.place]
-    extent = shapely.MultiPoint(seen) if seen else shapely.GeometryCollection(tracks)
+    region = network.envelope.buffer(_STRAY_DEG)
+    seen = shapely.MultiPoint([(p.lat, p.lon) for trail in trails for p in trail]) & region
+    extent = network if seen.is_empty else seen
     south, west, north, east = extent.bounds
     reach = max(north - south, east - west, 20 * _MARGIN_DEG)
     around = shapely.box(south - reach, west - reach, north + reach, east + reach)
@@ -90,8 +93,9 @@ def track_map(evidence: Evidence, numbers: dict[Alarm, int]) -> TrackMap:
         dot(stops[name], "#5a6472", "white", 3)
     marks = []
     for alarm in evidence.alarms_drawn()[:_MOST_ALARMS]:
-        if alarm in numbers and (trail := evidence.trails.get(alarm.key.subject, [])):
-            at = min(trail, key=lambda position: abs(position.time_s - alarm.raised_s))
+        trail = evidence.trails[alarm.key.subject] if alarm.key.subject in coloured else []
+        at = next((p for p in reversed(trail) if p.time_s <= alarm.raised_s), None)
+        if at and alarm in numbers:
             marks.append(Label((at.lat, at.lon), f"{numbers[alarm]}. {alarm.title}", "alarm"))
             dot(marks[-1].point, "white", alarm_colour(alarm), 8)
 
