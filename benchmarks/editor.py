@@ -1,12 +1,14 @@
-"""How soon the profile editor answers an edit, on the demo and with 5,000 stretches on one route.
+"""How soon the profile editor answers an edit, on the demo and with 5,000 stretches.
 
 The times are the process's CPU time over all its threads, with drawing at 1920 x 1080.
 """
 
+import math
 import os
 import random
 import tempfile
 import time
+from collections.abc import Sequence
 from dataclasses import replace
 from statistics import median
 from types import SimpleNamespace
@@ -22,6 +24,7 @@ from milepost.app.setup import Setup
 from milepost.app.simulation.harbour.line import harbour_line
 from milepost.track_profiles.line import Line
 from milepost.track_profiles.profile import SpeedProfile, Stretch
+from milepost.track_profiles.track import Track
 from milepost.units import KMH
 from milepost.widgets import theme
 from milepost.widgets.desk_model import DeskModel
@@ -34,16 +37,17 @@ EDITS = 20
 STRETCHES = 5000
 
 
-def crowded(line: Line) -> Line:
-    """All the stretches on the first route, which is the worst case for its chart and table."""
-    course, chance = courses(line)[0], random.Random(1)
-    each_m = course.length_m / STRETCHES
-    stretches = tuple(
-        Stretch(*span[:3], chance.randrange(15, 75, 5) * KMH)
-        for index in range(STRETCHES)
-        for span in course.spans(index * each_m, (index + 1) * each_m)
-    )
-    return replace(line, profile=SpeedProfile(stretches))
+def crowded(line: Line, tracks: Sequence[Track]) -> Line:
+    """With that many stretches spread over those tracks, each at a limit chosen at random."""
+    chance, total_m = random.Random(1), sum(track.length_m for track in tracks)
+    stretches = []
+    for track in tracks:
+        count = math.ceil(STRETCHES * track.length_m / total_m)
+        each_m = track.length_m / count
+        for index in range(count):
+            limit_mps = chance.randrange(15, 75, 5) * KMH
+            stretches.append(Stretch(track.id, index * each_m, (index + 1) * each_m, limit_mps))
+    return replace(line, profile=SpeedProfile(tuple(stretches)))
 
 
 def wait_for(signal: SignalInstance) -> None:
@@ -99,7 +103,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         os.environ["MILEPOST_HOME"] = folder
         measure("The demo", line)
-        measure("One crowded route", crowded(line))
+        measure("A crowded network", crowded(line, list(line.network.tracks.values())))
+        measure("All on the route in sight", crowded(line, courses(line)[0].tracks))
     application.quit()
 
 

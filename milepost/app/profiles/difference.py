@@ -6,7 +6,15 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from milepost.app.profiles.layers import SAME_M, by_track, paired, permanent, same_limit, steps
+from milepost.app.profiles.layers import (
+    SAME_M,
+    by_track,
+    is_raised,
+    paired,
+    permanent,
+    same_limit,
+    steps,
+)
 from milepost.app.profiles.wording import limit_text, window_text
 from milepost.track_profiles.gazetteer import Gazetteer
 from milepost.track_profiles.limits import Step
@@ -37,7 +45,7 @@ class Change(NamedTuple):
 
     @property
     def raised(self) -> bool:
-        return self.old_mps is not None and (self.new_mps is None or self.new_mps > self.old_mps)
+        return is_raised(self.old_mps, self.new_mps)
 
     @property
     def what(self) -> str:

@@ -56,3 +56,8 @@ def same_limit(a_mps: float | None, b_mps: float | None) -> bool:
     if a_mps is None or b_mps is None:
         return a_mps is b_mps
     return abs(a_mps - b_mps) < SAME_MPS
+
+
+def is_raised(old_mps: float | None, new_mps: float | None) -> bool:
+    """Taking a limit away raises it."""
+    return old_mps is not None and (new_mps is None or new_mps > old_mps)

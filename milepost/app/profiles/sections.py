@@ -2,14 +2,15 @@
 
 import heapq
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
 from milepost.app.profiles.courses import Course
-from milepost.app.profiles.layers import SAME_M, by_track
-from milepost.track_profiles.limits import END_TOLERANCE_M
+from milepost.app.profiles.layers import SAME_M, Pair, by_track, paired, same_limit
+from milepost.track_profiles.limits import END_TOLERANCE_M, Step
 from milepost.track_profiles.profile import Stretch
-from milepost.track_profiles.track import FORWARD, Track
+from milepost.track_profiles.track import FORWARD
 
 
 class Terms(NamedTuple):
@@ -56,24 +57,40 @@ class Sections(NamedTuple):
     restrictions: list[Section]
 
 
+def altered(old: Sequence[Section], new: Sequence[Section]) -> list[Pair]:
+    """Where the limits of two lists of lasting sections differ."""
+    kept = set(old).intersection(new)
+    was, now = ([Step(*s[:2], s.limit_mps) for s in each if s not in kept] for each in (old, new))
+    return [pair for pair in paired(was, now) if not same_limit(*pair[2:])]
+
+
 def sections(course: Course, stretches: Sequence[Stretch]) -> Sections:
     """Alike stretches that meet where one track leads to the next make one section."""
     grouped, found = by_track(stretches), Sections([], [])
     for leg, track, entry_m in zip(course.legs, course.tracks, course.entries_m, strict=False):
-        met = list(_met(track, leg.direction, entry_m, grouped[track.id]))
-        lasting = _governing([s for s in met if not s.temporary], entry_m, entry_m + track.length_m)
-        if found.lasting and found.lasting[-1].terms == lasting[0].terms:
-            lasting[0] = lasting[0]._replace(start_m=found.lasting.pop().start_m)
-        found.lasting.extend(lasting)
-        for restriction in (s for s in met if s.temporary):
+        on_track = tuple(grouped[track.id])
+        (first, *rest), restrictions = _on_leg(track.length_m, leg.direction, entry_m, on_track)
+        if found.lasting and found.lasting[-1].terms == first.terms:
+            first = first._replace(start_m=found.lasting.pop().start_m)
+        found.lasting.extend((first, *rest))
+        for restriction in restrictions:
             _add_restriction(found.restrictions, restriction, entry_m)
     return found
 
 
+@lru_cache(maxsize=1024)
+def _on_leg(
+    length_m: float, direction: int, entry_m: float, stretches: tuple[Stretch, ...]
+) -> Sections:
+    """Remembered, since an edit leaves most of a course's tracks as they were."""
+    met = list(_met(length_m, direction, entry_m, stretches))
+    lasting = _governing([s for s in met if not s.temporary], entry_m, entry_m + length_m)
+    return Sections(lasting, [s for s in met if s.temporary])
+
+
 def _met(
-    track: Track, direction: int, entry_m: float, stretches: Sequence[Stretch]
+    length_m: float, direction: int, entry_m: float, stretches: Sequence[Stretch]
 ) -> Iterator[Section]:
-    length_m = track.length_m
     for stretch in stretches:
         if stretch.direction in (None, direction) and stretch.from_m < length_m:
             start_m = stretch.from_m

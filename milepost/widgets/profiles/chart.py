@@ -2,6 +2,7 @@
 
 import math
 
+import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import QWidget
@@ -55,11 +56,14 @@ class LimitChart(QWidget):
     def refresh(self) -> None:
         """The scale holds still during a drag, or the limit would run from the pointer."""
         if not self._pressed:
-            editor, curves = self.editor, (self.backdrop.recorded, self.backdrop.run)
-            shown = (*editor.sections.restrictions, *editor.sections.lasting)
-            speeds_mps = [s.limit_mps or 0.0 for s in (*shown, *editor.active_sections.lasting)]
-            speeds_mps += [curve[1].max(initial=0) for curve in curves if curve]
-            fastest_mps = max(40 * KMH, *speeds_mps)
+            editor, backdrop = self.editor, self.backdrop
+            curves = filter(None, (editor.outline, backdrop.recorded, backdrop.run))
+            fastest_mps = max(
+                40 * KMH,
+                *(np.nanmax(speeds_mps, initial=0) for _, speeds_mps in curves),
+                *(section.limit_mps or 0.0 for section in editor.sections.restrictions),
+                *(pair.old_mps or 0.0 for pair in editor.altered),
+            )
             self._top_mps = 10 * KMH * math.ceil(1.2 * fastest_mps / KMH / 10)
             self._hovered = None
         self.update()

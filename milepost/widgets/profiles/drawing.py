@@ -9,11 +9,10 @@ import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QImage, QPainter, QPainterPath, QPen
 
-from milepost.app.profiles.layers import paired, same_limit
+from milepost.app.profiles.layers import is_raised
 from milepost.app.profiles.recorded import Floats
 from milepost.app.profiles.sections import Section
 from milepost.app.profiles.wording import limit_text
-from milepost.track_profiles.limits import Step
 from milepost.units import KMH
 from milepost.widgets import theme
 from milepost.widgets.labels import LabelSpace
@@ -167,17 +166,11 @@ class Drawing:
 
     def _limits(self) -> None:
         scale, painter, colours = self._scale, self._painter, self._colours
-        at_m = np.array([m for section in self._lasting for m in section[:2]])
-        speeds_mps = np.array([section.limit_mps for section in self._lasting], float).repeat(2)
         pen = QPen(QColor(colours.vehicle), 1 if self._crowded else 2)
-        painter.strokePath(scale.path(at_m, speeds_mps), pen)
-
-        active = in_sight(self._editor.active_sections.lasting, scale.start_m, scale.end_m)
-        was, now = ([Step(*s[:2], s.limit_mps) for s in each] for each in (active, self._lasting))
-        for start_m, end_m, old_mps, new_mps in paired(was, now):
-            if not same_limit(old_mps, new_mps):
-                raised = old_mps is not None and (new_mps is None or new_mps > old_mps)
-                colour = colours.amber if raised else colours.blue
+        painter.strokePath(scale.path(*self._editor.outline), pen)
+        for start_m, end_m, old_mps, new_mps in self._editor.altered:
+            if scale.start_m < end_m and start_m < scale.end_m:
+                colour = colours.amber if is_raised(old_mps, new_mps) else colours.blue
                 box = scale.column(start_m, end_m)
                 box.setTop(scale.y_px(scale.top_mps if new_mps is None else new_mps))
                 box.setBottom(box.top() + 6 if old_mps is None else scale.y_px(old_mps))

@@ -1,14 +1,16 @@
 """What the views of the Profiles workspace share: the draft, the course and the selection."""
 
 from collections.abc import Callable
+from contextlib import suppress
 
+import numpy as np
 from PySide6.QtCore import QObject, Signal
 
 from milepost.app.profiles.courses import Course, courses
 from milepost.app.profiles.cutting import Stretches
 from milepost.app.profiles.draft import Draft
 from milepost.app.profiles.edits import Edits
-from milepost.app.profiles.sections import Section, sections
+from milepost.app.profiles.sections import Section, altered, sections
 from milepost.errors import BadInput
 from milepost.track_profiles.profile import SpeedProfile
 from milepost.widgets.desk_model import DeskModel
@@ -37,8 +39,7 @@ class Editor(QObject):
         self.course = self.courses[0]
         self.stretches = self.draft.stretches
         """As shown: the draft's, or what a drag would make of them."""
-        self.sections = sections(self.course, self.stretches)
-        self.active_sections = sections(self.course, self.active.stretches)
+        self._work_out()
         self.selected: Section | None = None
         self.marked_m: tuple[float, float] | None = None
         """A range, or a point if its ends are equal."""
@@ -77,7 +78,8 @@ class Editor(QObject):
 
     def preview(self, edit: Edit | None, select: Section | None) -> None:
         stretches = self.draft.stretches
-        self._show(edit(Edits(self.course, stretches)) if edit else stretches, select)
+        with suppress(BadInput):  # The cause is told when the drag ends.
+            self._show(edit(Edits(self.course, stretches)) if edit else stretches, select)
 
     def replace(self, name: str, stretches: Stretches, select: Section | None = None) -> None:
         self.draft.edit(name, stretches)
@@ -118,8 +120,7 @@ class Editor(QObject):
     def show_course(self, course: Course) -> None:
         if course is not self.course:
             self.course, self.selected, self.marked_m = course, None, None
-            self.active_sections = sections(course, self.active.stretches)
-            self.sections = sections(course, self.stretches)
+            self._work_out()
             self.course_changed.emit()
             self.redrawn.emit()
             self.selection_changed.emit()
@@ -157,13 +158,24 @@ class Editor(QObject):
         self.courses.append(course)
         return course
 
+    def _work_out(self) -> None:
+        """Once for each edit, so that a frame has little to do."""
+        self.sections = sections(self.course, self.stretches)
+        self.active_sections = sections(self.course, self.active.stretches)
+        lasting = self.sections.lasting
+        self.altered = altered(self.active_sections.lasting, lasting)
+        edges_m = np.array([0.0, *(section.end_m for section in lasting)])
+        limits_mps = np.array([section.limit_mps for section in lasting], float)
+        self.outline = edges_m.repeat(2)[1:-1], limits_mps.repeat(2)
+
     def _commit(self, select: Section | None = None) -> None:
         self.marked_m = None
         self._show(self.draft.stretches, select)
         self.edited.emit()
 
     def _show(self, stretches: Stretches, select: Section | None) -> None:
-        self.stretches, self.sections = stretches, sections(self.course, stretches)
+        self.stretches = stretches
+        self._work_out()
         wanted = select or self.selected
         self.selected = wanted and self._nearest(wanted)
         self.redrawn.emit()
@@ -180,7 +192,6 @@ class Editor(QObject):
         if active is self.active or active == self.active:
             return
         self.active, draft = active, self.draft
-        self.active_sections = sections(self.course, active.stretches)
         if not draft.edited or draft.stretches in (self._released, active.stretches):
             self.draft = Draft(active)
         self._released = None

@@ -5,7 +5,7 @@ from PySide6.QtGui import QKeyEvent, QShortcut
 from PySide6.QtWidgets import QLineEdit
 
 from milepost.app.messages import MAX_TEXT_CHARACTERS
-from milepost.app.profiles.layers import same_limit
+from milepost.app.profiles.layers import is_raised, same_limit
 from milepost.app.profiles.sections import Section
 from milepost.errors import BadInput
 from milepost.units import KMH
@@ -116,7 +116,7 @@ class SectionTable(Table[Section]):
         olds_mps = [s.limit_mps for s in beneath if not same_limit(s.limit_mps, new_mps)]
         if not (known_mps := [old_mps for old_mps in olds_mps if old_mps is not None]):
             return Cell("  none" if olds_mps else "", colours.blue)
-        raised = new_mps is None or new_mps > min(known_mps)
+        raised = is_raised(min(known_mps), new_mps)
         text = f"  {min(known_mps) / KMH:.0f} {'▲' if raised else '▼'}"
         return Cell(text, colours.amber if raised else colours.blue)
 

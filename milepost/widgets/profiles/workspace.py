@@ -130,11 +130,8 @@ class ProfilesWorkspace(Workspace):
     def _list_versions(self) -> None:
         if self._listed_version != self.editor.active.version:
             self._listed_version = self.editor.active.version
-            deployment = self.model.snapshot.deployment
             try:
-                versions = (
-                    released_versions(self.room) if deployment.releases else [deployment.version]
-                )
+                versions = released_versions(self.room)
             except MilepostError as error:
                 self.history.empty_text = f"The versions cannot be read: {error}"
                 versions = []

@@ -102,3 +102,13 @@ def test_where_both_changed_a_limit_the_lower_holds():
     draft = Draft(SpeedProfile(LAYERED, 1), EDITS.reworded(BEFORE, Terms(25)))
     draft.carry_onto(SpeedProfile(EDITS.reworded(BEFORE, Terms(15)), 2))
     assert shown(draft.stretches)[0] == (0, 15)
+
+
+def test_a_stretch_is_named_by_the_stops_around_it():
+    course = HARBOUR_COURSES[0]
+    _, second, third, fourth, *_, last = course.stops
+    assert course.where(second.start_m, second.end_m) == "Customs House"
+    assert course.where(second.end_m, second.end_m + 10) == "Customs House → Ropewalk"
+    assert course.where(third.start_m - 10, third.start_m) == "Customs House → Ropewalk"
+    assert course.where(second.end_m, fourth.start_m) == "Customs House → Fish Quay"
+    assert course.where(last.end_m, course.length_m) == "After Northgate"
