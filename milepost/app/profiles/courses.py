@@ -7,6 +7,7 @@ from functools import cached_property
 from itertools import accumulate
 from typing import NamedTuple
 
+from milepost.app.profiles.wording import DIRECTION_NAMES
 from milepost.track_profiles.line import PLATFORM, Line, Lineside
 from milepost.track_profiles.track import FORWARD, Leg, Place
 from milepost.track_profiles.ways import Ways
@@ -49,7 +50,8 @@ class Course:
         if self.route:
             return f"Route {self.route} · {way or distance_text(self.length_m)}"
         longest = max(self.tracks, key=lambda track: track.length_m)
-        parts = (way, longest.name, f"Track {longest.id}", distance_text(self.length_m))
+        direction = DIRECTION_NAMES[self.legs[self.tracks.index(longest)].direction]
+        parts = (way, longest.name, f"Track {longest.id} {direction}", distance_text(self.length_m))
         return " · ".join(filter(None, parts))
 
     @cached_property

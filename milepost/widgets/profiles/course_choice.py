@@ -8,7 +8,7 @@ from milepost.widgets.profiles.editor import Editor
 
 class CourseChoice(QComboBox):
     def __init__(self, editor: Editor) -> None:
-        super().__init__(editable=True, maxVisibleItems=24, minimumContentsLength=40)
+        super().__init__(editable=True, maxVisibleItems=24, minimumContentsLength=36)
         self._editor = editor
         self.setToolTip("The route or track in sight. Type a stop, route or track to search.")
         self.setInsertPolicy(QComboBox.InsertPolicy.NoInsert)

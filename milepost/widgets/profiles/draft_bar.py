@@ -36,15 +36,15 @@ class DraftBar(QWidget):
         self.release_button = QPushButton(release.text())
         self.release_button.clicked.connect(release.trigger)
         row = QHBoxLayout(self)
-        row.setContentsMargins(0, 3, 0, 3)
+        row.setContentsMargins(0, 0, 0, 6)
         row.setSpacing(4)
         row.addWidget(self.course)
         row.addWidget(button(self.turn))
         row.addSpacing(12)
         row.addWidget(self.status, 1)
-        row.addWidget(self.carry)
         for action in (self.undo, self.redo, self.load, self.save, self.discard):
             row.addWidget(button(action))
+        row.addWidget(self.carry)
         row.addWidget(self.release_button)
 
     def show_state(self, blocking: int, save_fault: str) -> None:
@@ -56,6 +56,7 @@ class DraftBar(QWidget):
                 action.setToolTip(plain_tip(f"{action.text()}: {name} ({keys})"))
         self.discard.forbid("" if draft.edited or editor.overtaken else "The draft has no edits")
         self.carry.setVisible(editor.overtaken)
+        self.release_button.setVisible(not editor.overtaken)
         self._release.forbid(self._hindrance(blocking))
         self.release_button.setEnabled(self._release.isEnabled())
         self.release_button.setToolTip(self._release.toolTip())
@@ -64,7 +65,7 @@ class DraftBar(QWidget):
         if save_fault:
             text = f"■ The draft is not being saved, so export it: {save_fault}"
         elif editor.overtaken:
-            text = f"■ {active} came into force after this draft was begun."
+            text = f"■ {active} came into force meanwhile"
         elif blocking:
             text = f"■ {blocking:,} to mend before this can be released: see Checks"
         elif not draft.edited:

@@ -2,8 +2,8 @@
 
 import math
 
-from PySide6.QtCore import QTimer, Signal
-from PySide6.QtWidgets import QComboBox
+from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtWidgets import QComboBox, QVBoxLayout, QWidget
 
 from milepost.app.deployment.versions import Version
 from milepost.app.profiles.checks import Checker, Problem
@@ -11,8 +11,9 @@ from milepost.app.profiles.difference import Change, difference
 from milepost.app.profiles.edits import mended
 from milepost.track_profiles.profile import SpeedProfile
 from milepost.track_profiles.track import BACKWARD
-from milepost.widgets import clock, theme
+from milepost.widgets import theme
 from milepost.widgets.actions import Action
+from milepost.widgets.panel import label
 from milepost.widgets.profiles.editor import Editor
 from milepost.widgets.profiles.latest import Latest
 from milepost.widgets.profiles.simulation import PAUSE_MS
@@ -47,6 +48,30 @@ class _Findings(Table[Item]):
     def _take(self, items: list[Item]) -> None:
         self.show_items(items)
         self.found.emit()
+
+
+class InFull(QWidget):
+    """A list whose selected row is also written out beneath it, as its cells may be cut short."""
+
+    def __init__(self, table: "ProblemList | ChangeList") -> None:
+        super().__init__()
+        self._table, self._text = table, label()
+        self._text.setWordWrap(True)
+        self._text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self._text.setMargin(4)
+        self._text.hide()
+        self.addActions(table.actions())
+        column = QVBoxLayout(self)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.addWidget(table)
+        column.addWidget(self._text)
+        table.chosen.connect(self._refresh)
+        table.found.connect(self._refresh)
+
+    def _refresh(self) -> None:
+        item = self._table.current
+        self._text.setText(item.text if item else "")
+        self._text.setVisible(item is not None)
 
 
 class ProblemList(_Findings[Problem]):
@@ -159,44 +184,3 @@ def _trend(change: Change) -> Cell:
     if change.raised:
         return Cell("▲ Raised", colours.amber, True)
     return Cell("● New" if change.old_mps is None else "▼ Lowered", colours.blue)
-
-
-class VersionList(Table[Version]):
-    compare_wanted = Signal(object)
-
-    def __init__(self, editor: Editor) -> None:
-        columns: list[Column[Version]] = [
-            Column("Version", self._number, 96),
-            Column("Released", _released, 130),
-            Column("By", lambda v: Cell(" and ".join(filter(None, (v.author, v.approver)))), 120),
-            Column("Comment", lambda v: Cell(v.comment if v.time_s else "The limits at the start")),
-        ]
-        super().__init__(columns, key=lambda version: version.number)
-        self._editor = editor
-        self.compare = Action("Show its changes", self, self._compare)
-        self.restore = Action("Copy to the draft", self, self._restore)
-        self.addActions([self.compare, self.restore])
-        self.doubleClicked.connect(self._compare)
-        self.chosen.connect(self._offer)
-        self._offer()
-
-    def _number(self, version: Version) -> Cell:
-        in_force = version.number == self._editor.active.version
-        return Cell(f"{version.number}{' · in force' if in_force else ''}", bold=in_force)
-
-    def _offer(self) -> None:
-        for action in self.actions():
-            assert isinstance(action, Action)
-            action.forbid("" if self.current else "Select a version")
-
-    def _compare(self) -> None:
-        if self.current:
-            self.compare_wanted.emit(self.current)
-
-    def _restore(self) -> None:
-        if version := self.current:
-            self._editor.replace(f"copy version {version.number}", version.profile.stretches)
-
-
-def _released(version: Version) -> Cell:
-    return Cell(f"{clock.local(version.time_s):%Y-%m-%d %H:%M}" if version.time_s else "–")

@@ -58,7 +58,7 @@ class RunningTimes(Table[Forecast]):
         columns: list[Column[Forecast]] = [
             Column("Simulated, without dwell", _route),
             Column("Time", lambda f: _cell(f.draft, _time), 92, right=True),
-            Column("Change", lambda f: _cell(f.change, _time_change, True), 72, right=True),
+            Column("Change", lambda f: _cell(f.change, _time_change, True), 90, right=True),
             Column("Energy", lambda f: _cell(f.draft, _energy), 80, right=True),
             Column("Change", lambda f: _cell(f.change, _energy_change), 92, right=True),
         ]

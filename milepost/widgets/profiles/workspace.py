@@ -16,9 +16,10 @@ from milepost.widgets.profiles.draft_bar import DraftBar
 from milepost.widgets.profiles.driving_view import DrivingView
 from milepost.widgets.profiles.edit_actions import EditActions
 from milepost.widgets.profiles.editor import Editor
+from milepost.widgets.profiles.history import VersionList
 from milepost.widgets.profiles.keeper import DraftKeeper
 from milepost.widgets.profiles.limits_view import LimitsView
-from milepost.widgets.profiles.review import ChangeList, ProblemList, VersionList
+from milepost.widgets.profiles.review import ChangeList, InFull, ProblemList
 from milepost.widgets.profiles.running_times import OutOfReach, RunningTimes, TrainChoice, summary
 from milepost.widgets.profiles.section_table import SectionTable
 from milepost.widgets.profiles.simulation import Simulation
@@ -107,9 +108,11 @@ class ProfilesWorkspace(Workspace):
         self.tabifyDockWidget(self.driving_panel, self.rollout_panel)
         self.table_panel = self.add_panel(Panel("Stretches", self.table), BOTTOM)
         self.table_panel.heading.setText("STRETCHES · double-click or type to edit")
-        self.change_panel = Panel("Changes", changes, changes.old, label(" → "), changes.new)
+        self.change_panel = Panel(
+            "Changes", InFull(changes), changes.old, label(" → "), changes.new
+        )
         self.splitDockWidget(self.table_panel, self.change_panel, ACROSS)
-        self.check_panel = Panel("Checks", self.problems)
+        self.check_panel = Panel("Checks", InFull(self.problems))
         self.time_panel = Panel("Running time", self.running_times, self.train)
         self.reach_panel = Panel("Out of reach", self.out_of_reach)
         self.history_panel = Panel("History", self.history)
