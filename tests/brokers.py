@@ -13,11 +13,15 @@ from tests.senders import free_port, until
 
 
 class Mosquitto:
-    def __init__(self, program, folder, settings="allow_anonymous true\n"):
+    def __init__(self, folder, settings="allow_anonymous true\n"):
+        program = shutil.which("mosquitto") or shutil.which("mosquitto", path="/usr/sbin")
+        if not program:
+            pytest.skip("Mosquitto is not installed")
         self.port = free_port()
         self.url = f"mqtt://127.0.0.1:{self.port}"
         self._program, self._config, self._clients = program, folder / "mosquitto.conf", []
         self._config.write_text(f"listener {self.port} 127.0.0.1\n{settings}")
+        self.start()
 
     def start(self):
         command = [self._program, "-c", self._config]
@@ -54,9 +58,5 @@ class Mosquitto:
 
 @pytest.fixture
 def broker(tmp_path):
-    program = shutil.which("mosquitto") or shutil.which("mosquitto", path="/usr/sbin")
-    if not program:
-        pytest.skip("Mosquitto is not installed")
-    with contextlib.closing(Mosquitto(program, tmp_path)) as server:
-        server.start()
+    with contextlib.closing(Mosquitto(tmp_path)) as server:
         yield server

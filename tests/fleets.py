@@ -56,21 +56,21 @@ class Fleet(ScriptedDesk):
             self.downlink += self.centre.outbox
         self._snapshot = self.centre.snapshot()
 
-    def carry(self, messages):
+    def carry(self, messages, up):
         return messages
 
     def run(self, seconds):
         for _ in range(seconds):
             self.send(Tick(time_s=self.centre.now_s + 1))
             sent, self.downlink, reports = self.downlink, [], []
-            for message in self.carry(sent):
+            for message in self.carry(sent, up=False):
                 if message.vehicle not in self.away | self.deaf:
                     self.links[message.vehicle].down.append(message)
             for name in [name for name in self.units if name not in self.away]:
                 self.step(name)
                 reports += self.links[name].up
                 self.links[name].up.clear()
-            self.send(*self.carry(reports))
+            self.send(*self.carry(reports, up=True))
         return self
 
     def step(self, name):

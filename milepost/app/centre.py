@@ -83,6 +83,10 @@ class Centre:
         return self._railway.profile
 
     @property
+    def has_deployed(self) -> bool:
+        return bool(self._railway.deployment.releases)
+
+    @property
     def outbox(self) -> list[Downlink]:
         """What the last message handled gave rise to. Only a live desk sends it."""
         return self._railway.outbox

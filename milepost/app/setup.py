@@ -30,7 +30,7 @@ class Setup:
         if centre.rules != self.rules:
             changes.append(RuleSetActivation(time_s=now_s, rules=self.rules))
         # A released version is what the fleet runs, so a restart with the same flags keeps it.
-        profile = centre.profile if centre.profile.version else self.profile or centre.profile
+        profile = centre.profile if centre.has_deployed else self.profile or centre.profile
         if (profile, self.default_limit_mps) != (centre.profile, centre.limits.default_mps):
             changes.append(
                 ProfileActivation(

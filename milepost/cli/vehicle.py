@@ -52,7 +52,7 @@ def install(bundle: Path, /, *, line: LinePath, trust: Trust, state: State) -> N
 
 @vehicle.command
 def status(*, state: State, json: bool = False) -> None:
-    """Say which version a vehicle runs. 0 is the line's own limits.
+    """Say which version a vehicle runs. 0 means that none is installed.
 
     Args:
         json: For scripts.

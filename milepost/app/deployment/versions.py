@@ -11,7 +11,7 @@ MAX_VERSION = 1_000_000_000
 
 
 class Version(Struct, frozen=True, kw_only=True, omit_defaults=True):
-    """Number 0 is what the centre began with, and has no author."""
+    """What the centre began with was never released, and has no author."""
 
     profile: SpeedProfile
     author: str = ""

@@ -9,7 +9,7 @@ from milepost.track_profiles.line import Line
 
 
 class Installation:
-    """With nothing installed it runs the line's own limits, as version 0."""
+    """With nothing installed it runs the line's own limits."""
 
     def __init__(self, line: Line, trusted: Collection[bytes], store: Store) -> None:
         self._line, self._trusted, self._store = line, trusted, store

@@ -3,7 +3,7 @@
 from milepost.app.alarms.kinds import Kind, Level, Priority
 from milepost.app.deployment.rollout import UNDER_WAY, Phase
 from milepost.app.deployment.versions import limits_digest
-from milepost.app.messages import AlarmKey, Message, Tick
+from milepost.app.messages import STATUS_EVERY_S, AlarmKey, Message, Tick
 from milepost.app.supervision.rule import Rule
 
 WRONG_VERSION = Kind(
@@ -36,7 +36,7 @@ class WrongVersion(Rule):
             for name, unit in units.items()
             if (
                 unit.status.profile_digest != digest
-                or number not in (0, unit.status.profile_version)
+                or (railway.deployment.releases and unit.status.profile_version != number)
             )
             and not self._excused(name)
         ]
@@ -62,7 +62,10 @@ class WrongVersion(Rule):
         railway, now_s, rollout = self.railway, self.railway.now_s, self.railway.deployment.rollout
         vehicle = railway.vehicles.get(name)
         silent = railway.deployment.silent_s(name, now_s) > railway.rules.deployment.timeout_s
-        if silent and (vehicle is None or vehicle.stale(now_s, railway.rules)):
+        runs_unheard = silent and vehicle is not None and not vehicle.stale(now_s, railway.rules)
+        # Back from a dead spot, a vehicle's fixes come some seconds before its next status.
+        unheard_s = vehicle.lasted_s(WRONG_VERSION.name, runs_unheard) if vehicle else -1.0
+        if silent and unheard_s < 3 * STATUS_EVERY_S:
             return True
         if not rollout or rollout.phase is Phase.CANCELLED:
             return False

@@ -9,6 +9,7 @@ from milepost.app.deployment.rollout import FAILED, Phase, Rollout, Stage, Trans
 from milepost.app.deployment.state import Unit
 from milepost.app.desk import Mode
 from milepost.app.messages import STATUS_EVERY_S, SteerRollout
+from milepost.errors import MilepostError
 from milepost.units import duration_text
 from milepost.widgets import settings, theme
 from milepost.widgets.actions import Action
@@ -19,6 +20,7 @@ from milepost.widgets.desk_model import DeskModel
 from milepost.widgets.panel import ElidedLabel
 from milepost.widgets.room import Room
 from milepost.widgets.table import Cell, Column, Table
+from milepost.widgets.work import tell
 
 _FIRST_TO_READ = (*FAILED, Stage.SENDING, Stage.VERIFIED, Stage.QUEUED, Stage.ACTIVE)
 
@@ -142,7 +144,11 @@ class RolloutBoard(QWidget):
         box.show()
 
     def _roll_back(self) -> None:
-        *_, before, current = released_versions(self._room)
+        try:
+            *_, before, current = released_versions(self._room)
+        except MilepostError as error:
+            tell(self, "The version before cannot be read", str(error))
+            return
         dialog = ReleaseDialog(self._room, self._model, before.profile, current.number, self)
         dialog.comment.setText(f"Back to the limits of version {before.number}")
         dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)

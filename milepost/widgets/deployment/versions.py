@@ -27,12 +27,15 @@ def released_versions(room: Room) -> list[Version]:
     deployment, known = model.snapshot.deployment, _known.setdefault(model, {})
     known[deployment.version.number] = deployment.version
     missing = [release for release in deployment.releases if release.number not in known]
-    if missing or 0 not in known:
+    first = deployment.releases[0] if deployment.releases else None
+    lacks_origin = first is not None and min(known) >= first.number
+    if missing or lacks_origin:
         with _history(room) as history:
             known.update((found.number, found) for found in _read(history, missing))
-            if 0 not in known:
-                first = history.centre_at(deployment.releases[0].deployed_s - 1).profile
-                known[0] = Version(profile=model.line.profile if first.version else first)
+            if first and lacks_origin:
+                centre = history.centre_at(first.deployed_s - 1)
+                origin = model.line.profile if centre.has_deployed else centre.profile
+                known.setdefault(origin.version, Version(profile=origin))
     return [known[number] for number in sorted(known) if number <= deployment.version.number]
 
 

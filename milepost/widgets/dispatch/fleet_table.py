@@ -54,7 +54,7 @@ class FleetTable(Table[VehicleView]):
             Column("Gap m", _gap, 66, right=True, order=lambda v: v.gap and v.gap.gap_m),
             Column("Age s", _plain(lambda v: f"{v.age_s:.0f}"), 58, True, lambda v: v.age_s),
             Column("  Position", _plain(lambda v: f"  {position_word(v)}"), 88),
-            Column("Profile", self._profile, 60, right=True, order=_version),
+            Column("Profile", self._profile, 62, right=True, order=_version),
         ]
 
     def _place(self, vehicle: VehicleView) -> str:
@@ -63,9 +63,8 @@ class FleetTable(Table[VehicleView]):
     def _profile(self, vehicle: VehicleView) -> Cell:
         if (number := _version(vehicle)) is None:
             return Cell(UNKNOWN, theme.current().muted)
-        if number != self._desk_model.snapshot.deployment.version.number:
-            return Cell(f"≠ v{number}", theme.current().amber)
-        return _judged(vehicle, f"v{number}", "wrong-version")
+        differs = number != self._desk_model.snapshot.deployment.version.number
+        return _judged(vehicle, f"{'≠ ' if differs else ''}v{number}", "wrong-version")
 
     def _refresh(self) -> None:
         vehicles = list(self._desk_model.snapshot.vehicles.values())
