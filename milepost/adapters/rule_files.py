@@ -11,7 +11,7 @@ from milepost.adapters.files import read_bytes
 from milepost.app.rule_set import RuleSet
 from milepost.errors import BadInput
 
-BUILT_IN = ("tram", "high-speed")
+BUILT_IN = ("tram", "main-line", "high-speed")
 FORMAT = 1
 MAX_BYTES = 1 << 20
 

@@ -3,12 +3,11 @@
 from msgspec.structs import replace
 
 from milepost.app.logbook import REPEAT
-from milepost.app.messages import Fix
+from milepost.app.messages import MAX_VEHICLES, Fix
 from milepost.app.positioning.positioner import Implausible, Positioner, Tracking
 from milepost.app.railway import Railway
 from milepost.app.vehicle import Vehicle
 
-MAX_VEHICLES = 5000
 LATE = "late"
 
 GPS_ERA_S = 1024 * 7 * 86_400

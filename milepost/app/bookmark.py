@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from milepost.app.messages import Timed
+from milepost.app.timed import Timed
 
 
 class Bookmark(Timed, frozen=True, kw_only=True, tag="bookmark"):

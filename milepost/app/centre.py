@@ -12,6 +12,7 @@ from collections import defaultdict
 from milepost.app import messages as m
 from milepost.app.admission import Admission
 from milepost.app.checkpoint import Checkpoint
+from milepost.app.crossings.rules import CROSSING_RULES
 from milepost.app.deployment.releasing import Releasing
 from milepost.app.deployment.restricting import Restricting
 from milepost.app.deployment.steering import Steering
@@ -32,6 +33,7 @@ from milepost.app.supervision.silence import Silence
 from milepost.app.supervision.speed_unit import SpeedUnit
 from milepost.app.supervision.vehicle_alert import VehicleAlert
 from milepost.app.supervision.wrong_version import WrongVersion
+from milepost.app.worksites.rules import WORKSITE_RULES
 from milepost.track_profiles.limits import Limits
 from milepost.track_profiles.line import Line
 from milepost.track_profiles.profile import SpeedProfile
@@ -50,6 +52,8 @@ RULES: tuple[type[Rule], ...] = (
     Transferring,
     Restricting,
     WrongVersion,
+    *WORKSITE_RULES,
+    *CROSSING_RULES,
 )
 
 

@@ -3,15 +3,12 @@
 None of it is recorded, since replay works it out again.
 """
 
-from milepost.app.messages import Timed
+from milepost.app.timed import Addressed
+from milepost.app.worksites.messages import WorksiteDownlink
 from milepost.track_profiles.profile import Stretch
 
 # A message is never held up this long; a step further back means that a clock was put right.
 _OVERTAKING_S = 300.0
-
-
-class Addressed(Timed, frozen=True, kw_only=True):
-    vehicle: str
 
 
 class Chunk(Addressed, frozen=True, kw_only=True, tag="chunk"):
@@ -31,7 +28,7 @@ class Restrictions(Addressed, frozen=True, kw_only=True, tag="restrictions"):
     stretches: tuple[Stretch, ...] = ()
 
 
-Downlink = Chunk | Restrictions
+Downlink = Chunk | Restrictions | WorksiteDownlink
 
 
 def overtaken(time_s: float, newest_s: float) -> bool:

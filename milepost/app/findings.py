@@ -5,8 +5,8 @@ from typing import Literal
 from msgspec import Struct
 
 from milepost.app.alarms.alarm import Alarm
-from milepost.app.messages import Timed
 from milepost.app.positioning.location import Quality
+from milepost.app.timed import Timed
 from milepost.track_profiles.track import Place
 
 

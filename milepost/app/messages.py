@@ -8,14 +8,14 @@ from typing import Annotated, Literal, NamedTuple
 
 from msgspec import Meta, Struct
 
+from milepost.app.crossings.messages import CrossingEvent
 from milepost.app.rule_set import RuleSet
+from milepost.app.timed import MAX_NAME_CHARACTERS, MAX_TEXT_CHARACTERS, Timed, require_time
+from milepost.app.worksites.messages import WorksiteReport
 from milepost.track_profiles.profile import SpeedProfile, Stretch
 
-MAX_NAME_CHARACTERS = 100
-MAX_TEXT_CHARACTERS = 500
 MAX_VEHICLES = 5000
 MAX_VEHICLE_LENGTH_M = 10_000
-MAX_TIME_S = 32_503_680_000  # The year 3000.
 STATUS_EVERY_S = 10
 
 
@@ -25,10 +25,6 @@ class AlarmKey(NamedTuple):
     kind: str
     subject: str
     other: str = ""
-
-
-class Timed(Struct, frozen=True, kw_only=True, omit_defaults=True):
-    time_s: float
 
 
 class Tick(Timed, frozen=True, kw_only=True, tag="tick"):
@@ -56,6 +52,7 @@ class Fix(Timed, frozen=True, kw_only=True, tag="fix", gc=False):
     alert: str = ""
     """Sent by the vehicle itself: `sos`, say."""
     feed: str = ""
+    wheel_diameter_m: float | None = None
 
     def __post_init__(self) -> None:
         _require_sender(self.time_s, self.vehicle)
@@ -73,8 +70,7 @@ class Fix(Timed, frozen=True, kw_only=True, tag="fix", gc=False):
 
 
 def _require_sender(time_s: float, vehicle: str) -> None:
-    if not 0 <= time_s < MAX_TIME_S:
-        raise ValueError("the time must lie between the years 1970 and 3000")
+    require_time(time_s)
     if not 0 < len(vehicle) <= MAX_NAME_CHARACTERS:
         raise ValueError(f"a vehicle's name must have 1 to {MAX_NAME_CHARACTERS} characters")
 
@@ -200,7 +196,9 @@ class LiftRestriction(Timed, frozen=True, kw_only=True, tag="lift-restriction"):
     number: int
 
 
-Report = Fix | VehicleStatus
+PlainReport = VehicleStatus | CrossingEvent | WorksiteReport
+"""These have the same fields on the wire as here."""
+Report = Fix | PlainReport
 """What equipment may say."""
 _DeploymentCommand = Deploy | SteerRollout | Restrict | LiftRestriction
 Command = Acknowledge | Shelve | TakeOutOfService | Reinstate | Withdraw | _DeploymentCommand

@@ -3,6 +3,7 @@
 from msgspec import Struct, field
 
 from milepost.app.alarms.board import Board, SavedBoard
+from milepost.app.crossings.state import Crossings
 from milepost.app.deployment.state import Deployment, overlaid
 from milepost.app.downlink import Downlink
 from milepost.app.logbook import Logbook, Pages
@@ -10,6 +11,7 @@ from milepost.app.messages import ProfileActivation
 from milepost.app.rule_set import RuleSet
 from milepost.app.supervision.occupancy import Occupancy
 from milepost.app.vehicle import Vehicle
+from milepost.app.worksites.state import Worksites
 from milepost.track_profiles.gazetteer import Gazetteer
 from milepost.track_profiles.limits import Limits
 from milepost.track_profiles.line import Line
@@ -36,6 +38,8 @@ class Standing(Struct, frozen=True, kw_only=True):
     board: SavedBoard = SavedBoard()
     simulated: bool = False
     deployment: Deployment = field(default_factory=Deployment)
+    worksites: Worksites = field(default_factory=Worksites)
+    crossings: Crossings = field(default_factory=Crossings)
 
 
 class Working(Struct, kw_only=True):
@@ -62,6 +66,8 @@ class Railway:
             board=self.board.save(),
             simulated=self.simulated,
             deployment=self.deployment.copy(),
+            worksites=self.worksites.copy(),
+            crossings=self.crossings.copy(),
         )
         return standing, Working(vehicles=self.vehicles, feeds=self.feeds, pages=self.logbook.pages)
 
@@ -71,6 +77,8 @@ class Railway:
         self.logbook = Logbook(working.pages)
         self.board = Board(self.logbook.alarm_change, standing.board)
         self.deployment = standing.deployment.copy()
+        self.worksites = standing.worksites.copy()
+        self.crossings = standing.crossings.copy()
         self.activate(standing.activation)
         self.occupancy = Occupancy(self.ways)
         for vehicle in self.vehicles.values():

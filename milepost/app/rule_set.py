@@ -63,6 +63,24 @@ class DeploymentRules(Section, frozen=True, kw_only=True):
     timeout_s: Annotated[float, Meta(ge=20, le=1_000_000)] = 60.0
 
 
+class WorkerRules(Section, frozen=True, kw_only=True):
+    caution_m: Positive
+    alarm_m: Positive
+    passed_m: NotNegative
+    warning_s: NotNegative
+    silent_s: Positive
+    describer_s: Positive
+    all_is_well_s: Positive
+
+
+class CrossingRules(Section, frozen=True, kw_only=True):
+    least_warning_s: NotNegative
+    booms_s: NotNegative
+    longest_closure_s: Positive
+    least_opening_s: NotNegative
+    limit_kmh: Positive
+
+
 class RuleSet(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True, dict=True):
     format: int
     name: str
@@ -71,6 +89,8 @@ class RuleSet(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True, dic
     separation: SeparationRules
     head_on: HeadOnRules
     staleness: StalenessRules
+    worker: WorkerRules
+    crossing: CrossingRules
     deployment: DeploymentRules = DeploymentRules()
 
     @cached_property

@@ -7,10 +7,12 @@ from msgspec import Struct
 
 from milepost.app.alarms.alarm import Alarm
 from milepost.app.alarms.kinds import Priority
+from milepost.app.crossings.state import CrossingsView
 from milepost.app.deployment.state import DeploymentView
 from milepost.app.findings import AlarmChange, Gap, Notice, Refusal
 from milepost.app.messages import Fix, VehicleStatus
 from milepost.app.positioning.location import Location
+from milepost.app.worksites.state import WorksitesView
 from milepost.track_profiles.profile import SpeedProfile
 
 
@@ -68,6 +70,8 @@ class Snapshot(Struct, frozen=True, kw_only=True):
     profile: SpeedProfile = SpeedProfile()
     """With the dispatchers' restrictions laid over it."""
     deployment: DeploymentView = DeploymentView()
+    worksites: WorksitesView = WorksitesView()
+    crossings: CrossingsView = CrossingsView()
     default_limit_mps: float | None = None
     notices: tuple[Notice, ...] = ()
     refusal_counts: Mapping[str, int] = {}

@@ -19,6 +19,8 @@ def take_snapshot(railway: Railway) -> Snapshot:
         alarms_in_ten_minutes=railway.logbook.alarm_rate(railway.now_s),
         profile=railway.limits.profile,
         deployment=railway.deployment.view(railway.profile),
+        crossings=railway.crossings.view(railway.line, railway.now_s),
+        worksites=railway.worksites.view(railway.line, railway.now_s),
         default_limit_mps=railway.limits.default_mps,
         notices=tuple(pages.notices),
         refusal_counts=dict(pages.refusal_counts),

@@ -74,6 +74,7 @@ class Vehicle(Struct, array_like=True):
             gap=gap,
             route=fix.route,
             run=fix.run,
+            wheel_diameter_m=fix.wheel_diameter_m,
         )
 
     def mark_speed(self) -> None:

@@ -3,6 +3,7 @@
 Commands import what is heavy inside their functions, so that `--help` is quick.
 """
 
+import gc
 import os
 import sys
 from collections.abc import Callable
@@ -13,6 +14,7 @@ from cyclopts import App, CycloptsError, Parameter
 from milepost.cli.analyse import analyse
 from milepost.cli.ato import ato
 from milepost.cli.convert import convert
+from milepost.cli.crossings import crossings
 from milepost.cli.custody import archive, backup, export, verify
 from milepost.cli.demo import demo
 from milepost.cli.import_line import import_line
@@ -22,6 +24,7 @@ from milepost.cli.replay import replay
 from milepost.cli.report import report
 from milepost.cli.run_time import run_time
 from milepost.cli.serve import serve
+from milepost.cli.terminal import terminal
 from milepost.cli.vehicle import vehicle
 from milepost.cli.watch import watch
 from milepost.cli.what_if import what_if
@@ -44,6 +47,8 @@ COMMANDS: tuple[Callable[..., Any], ...] = (
     keygen,
     profile,
     vehicle,
+    terminal,
+    crossings,
     run_time,
     ato,
 )
@@ -60,6 +65,8 @@ for command in COMMANDS:
 
 
 def main() -> None:
+    # The engine makes no cycles, so the collector's usual pace only rescans the line and caches.
+    gc.set_threshold(100_000)
     sys.exit(run(sys.argv[1:]))
 
 

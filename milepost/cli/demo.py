@@ -14,7 +14,7 @@ _UNSEEN_S, _UNSEEN_SPEED = 32.0, 5.0
 
 
 def demo(
-    name: Literal["tram"] = "tram",
+    name: Literal["tram", "high-speed", "worksite", "crossings"] = "tram",
     /,
     *,
     record: str | None = None,
@@ -44,5 +44,12 @@ def demo(
         window_flags = replace(window_flags, screenshot=picture, after=_UNSEEN_S / speed)
         notify(f"There is no display. Simulating {_UNSEEN_S:.0f} s, then saving {picture}.")
     with window(window_flags, tz) as main:
-        desk = demo_desk(record, speed, seed, not calm, print_finding if unseen else ignore)
+        desk = demo_desk(
+            name,
+            location=record,
+            speed=speed,
+            seed=seed,
+            incidents=not calm,
+            on_finding=print_finding if unseen else ignore,
+        )
         main.show_live(live_source(desk))

@@ -19,7 +19,7 @@ from milepost.adapters.rule_files import read_rules
 from milepost.app.findings import Finding
 from milepost.app.progress import Notify, Progress, ignore
 from milepost.app.setup import Setup
-from milepost.app.simulation.harbour.demo import tram_demo
+from milepost.app.simulation.world import DEMOS
 
 
 def live_desk(
@@ -50,21 +50,21 @@ def live_desk(
 
 
 def demo_desk(
+    name: str = "tram",
+    *,
     location: str | None = None,
     speed: float = 1.0,
     seed: int = 1,
     incidents: bool = True,
     on_finding: Callable[[Finding], None] = ignore,
 ) -> LiveDesk:
-    simulator = tram_demo(math.floor(time.time()), seed=seed, incidents=incidents)
+    world = DEMOS[name].world(math.floor(time.time()), seed, incidents)
     if location:
         with new_record(location):
             pass
     record = Record(location) if location else ScratchRecord()
-    setup, clock = (
-        Setup(simulator.line, read_rules(), simulated=True),
-        SimulatedClock(simulator, speed),
-    )
+    setup = Setup(world.line, read_rules(DEMOS[name].rules), simulated=True)
+    clock = SimulatedClock(world, speed)
     return LiveDesk(setup, record, clock, kept=bool(location), on_finding=on_finding)
 
 

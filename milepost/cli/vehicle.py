@@ -108,8 +108,8 @@ def run(
     from milepost.adapters.deployment.state_folder import StateFolder
     from milepost.adapters.lines.reading import read_line
     from milepost.adapters.links.schemes import open_link
-    from milepost.app.messages import MAX_NAME_CHARACTERS
     from milepost.app.onboard.unit import OnboardUnit
+    from milepost.app.timed import MAX_NAME_CHARACTERS
 
     if not (0 < len(name) <= MAX_NAME_CHARACTERS and name.isprintable()):
         raise BadInput(f"--name must have 1 to {MAX_NAME_CHARACTERS} printable characters")

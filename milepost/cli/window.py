@@ -14,6 +14,7 @@ from PySide6.QtCore import QEventLoop, QTimer, qInstallMessageHandler
 from PySide6.QtWidgets import QApplication
 
 from milepost.adapters.desks.live import LiveDesk
+from milepost.adapters.desks.timekeepers import SimulatedClock
 from milepost.adapters.files import replacing
 from milepost.adapters.logs.options import LogOptions
 from milepost.adapters.tables.options import TableOptions
@@ -37,8 +38,8 @@ _HARMLESS = ("This plugin does not support", "pipewire", "PulseAudio", "FFmpeg")
 class Wiring:
     """The window's `Host`."""
 
-    def demo(self) -> LiveSource:
-        return live_source(desks.demo_desk())
+    def demo(self, name: str) -> LiveSource:
+        return live_source(desks.demo_desk(name))
 
     def watch(self, setup: Setup, record: str | None, progress: Progress) -> LiveSource:
         return live_source(desks.live_desk(setup, record, (), progress))
@@ -60,7 +61,8 @@ class Wiring:
 def live_source(desk: LiveDesk) -> LiveSource:
     real = desk.mode is Mode.LIVE
     replay = partial(desks.own_replay_desk, desk, "live running" if real else "the simulation")
-    return LiveSource(desk, replay, feeds=desk if real else None)
+    world = desk.clock.world if isinstance(desk.clock, SimulatedClock) else None
+    return LiveSource(desk, replay, desk if real else None, world)
 
 
 def has_display() -> bool:

@@ -24,6 +24,11 @@ class Reached(NamedTuple):
     """Whether the way here passes a facing turnout, so that a train might go elsewhere."""
 
 
+def rounded_reach_m(needed_m: float) -> int:
+    """Up to a power of two, so that a few cached searches serve every reach."""
+    return 1 << int(needed_m).bit_length()
+
+
 class Network:
     """Tracks and their connections. Turnouts, loops and diamonds all follow from these."""
 
@@ -100,8 +105,7 @@ class Network:
         yield -run_m, leg
         exit_m = track.length_m - run_m
         if exit_m <= reach_m:
-            # Rounded up to a power of two, so that a few cached searches serve every reach.
-            for reached in self.beyond(leg, 1 << int(max(reach_m, 64)).bit_length()):
+            for reached in self.beyond(leg, rounded_reach_m(max(reach_m - exit_m, 64))):
                 if exit_m + reached.entry_m > reach_m:
                     return
                 yield exit_m + reached.entry_m, reached.leg

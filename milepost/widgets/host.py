@@ -10,6 +10,7 @@ from milepost.app.desk import Desk
 from milepost.app.playback import Playback
 from milepost.app.progress import Notify, Progress
 from milepost.app.setup import Setup
+from milepost.app.simulation.world import World
 from milepost.widgets.feeds.control import FeedControl
 
 
@@ -19,12 +20,14 @@ class LiveSource:
     replay: Callable[[], Playback]
     """Opens what the desk has recorded so far."""
     feeds: FeedControl | None = None
+    world: World | None = None
+    """In a demo. It is stepped on the engine's thread."""
 
 
 class Host(Protocol):
     """Each call may take long, and is made off the GUI thread."""
 
-    def demo(self) -> LiveSource: ...
+    def demo(self, name: str) -> LiveSource: ...
 
     def watch(self, setup: Setup, record: str | None, progress: Progress) -> LiveSource: ...
 

@@ -7,8 +7,7 @@ from typing import Protocol
 from milepost.app.desk import Mode
 from milepost.app.downlink import Downlink
 from milepost.app.messages import Message, Tick
-from milepost.app.simulation.equipment import Equipment
-from milepost.app.simulation.simulator import Simulator
+from milepost.app.simulation.world import World
 
 
 class Timekeeper(Protocol):
@@ -50,27 +49,27 @@ class WallClock:
 
 
 class SimulatedClock:
-    """A simulator that is stepped at some multiple of real time, or as near as it can be."""
+    """A world that is stepped at some multiple of real time, or as near as it can be."""
 
     mode = Mode.SIMULATED
 
-    def __init__(self, simulator: Simulator, speed: float = 1.0) -> None:
-        self.simulator, self.equipment = simulator, Equipment(simulator)
+    def __init__(self, world: World, speed: float = 1.0) -> None:
+        self.world = world
         self._step_s = 1 / speed
         self._next_s = 0.0
 
     def now_s(self) -> float:
-        return self.simulator.time_s
+        return self.world.time_s
 
     def due(self) -> list[Message]:
         if self.wait_s():
             return []
         self._next_s = max(self._next_s + self._step_s, time.monotonic() - self._step_s)
-        messages = self.simulator.step()
-        return [Tick(time_s=self.simulator.time_s), *messages, *self.equipment.step()]
+        messages = self.world.step()
+        return [Tick(time_s=self.world.time_s), *messages]
 
     def send(self, message: Downlink) -> None:
-        self.equipment.send(message)
+        self.world.send(message)
 
     def wait_s(self) -> float:
         return max(0.0, self._next_s - time.monotonic())

@@ -11,8 +11,9 @@ from msgspec.structs import replace
 
 from milepost.adapters.feeds.rates import Allowance, RateMeter
 from milepost.app.downlink import Downlink
-from milepost.app.messages import MAX_TEXT_CHARACTERS, FeedChange, Fix, Message, Report, Unreadable
+from milepost.app.messages import FeedChange, Fix, Message, Report, Unreadable
 from milepost.app.snapshot import FeedStatus
+from milepost.app.timed import MAX_TEXT_CHARACTERS
 from milepost.errors import MilepostError
 
 MAX_FIXES_PER_S = 5000

@@ -8,7 +8,7 @@ import socket
 
 from milepost.adapters.feeds.feed import WAKE_S, FeedDown
 from milepost.adapters.feeds.feed_url import Endpoint, FeedUrl
-from milepost.app.messages import MAX_NAME_CHARACTERS
+from milepost.app.timed import MAX_NAME_CHARACTERS
 
 CHUNK_BYTES = 65_536
 WRONG_TOKEN = "a sender's token is missing or wrong"

@@ -9,7 +9,8 @@ from milepost.adapters.feeds.feed import Feed
 from milepost.adapters.protocols.lines import LINE_TOO_LONG, LineSplitter
 from milepost.adapters.protocols.nmea import NmeaDecoder
 from milepost.adapters.protocols.wire import decode_message
-from milepost.app.messages import MAX_NAME_CHARACTERS, Report, Unreadable
+from milepost.app.messages import Report, Unreadable
+from milepost.app.timed import MAX_NAME_CHARACTERS
 
 
 class Decoder(Protocol):

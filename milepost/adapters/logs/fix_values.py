@@ -7,7 +7,8 @@ from typing import Literal
 from milepost.adapters.tables.columns import simplified
 from milepost.adapters.tables.numbers import NOTHING
 from milepost.adapters.tables.sources import Source
-from milepost.app.messages import MAX_NAME_CHARACTERS, Unreadable
+from milepost.app.messages import Unreadable
+from milepost.app.timed import MAX_NAME_CHARACTERS
 from milepost.errors import BadInput
 
 NO_POSITION = "no position"

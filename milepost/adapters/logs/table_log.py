@@ -10,8 +10,9 @@ from milepost.adapters.logs.columns import COLUMNS
 from milepost.adapters.logs.options import LogOptions
 from milepost.adapters.tables.reading import Row, Table
 from milepost.adapters.tables.sources import Source
-from milepost.app.messages import MAX_NAME_CHARACTERS, MAX_TIME_S, Fix, Unreadable
+from milepost.app.messages import Fix, Unreadable
 from milepost.app.progress import Notify, Progress
+from milepost.app.timed import MAX_NAME_CHARACTERS, MAX_TIME_S
 from milepost.errors import BadInput
 from milepost.units import SPEED_UNITS
 

@@ -12,7 +12,8 @@ from milepost.adapters.protocols.nmea_sentences import (
     midnight_s,
     read_sentence,
 )
-from milepost.app.messages import MAX_TIME_S, Fix, Unreadable
+from milepost.app.messages import Fix, Unreadable
+from milepost.app.timed import MAX_TIME_S
 
 _DAY_S = 86_400
 # Sentences of one instant may give its time to two decimals or to three.

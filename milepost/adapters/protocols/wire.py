@@ -5,16 +5,18 @@ alarm or activate a profile.
 """
 
 from datetime import UTC, datetime
-from typing import Annotated, Any, Literal, Self, TypeVar
+from typing import Annotated, Any, Literal, Self, TypeVar, get_args
 
 import msgspec
 from msgspec import Meta, Struct
 
 from milepost.app.downlink import Downlink
-from milepost.app.messages import MAX_TEXT_CHARACTERS, MAX_TIME_S, Fix, Report, VehicleStatus
+from milepost.app.messages import Fix, PlainReport, Report
+from milepost.app.timed import MAX_TEXT_CHARACTERS, MAX_TIME_S
 from milepost.units import KMH, iso_time
 
 _Form = TypeVar("_Form")
+_PLAIN_TYPES = [form.__struct_config__.tag for form in get_args(PlainReport)]
 
 
 class _WireFix(Struct, kw_only=True, omit_defaults=True, tag="fix"):
@@ -33,6 +35,7 @@ class _WireFix(Struct, kw_only=True, omit_defaults=True, tag="fix"):
     base_station: str | int | None = None
     satellites: Annotated[int, Meta(ge=0, le=999)] | None = None
     alert: str | None = None
+    wheel_diameter_m: Annotated[float, Meta(gt=0, le=5)] | None = None
 
     def message(self) -> Fix:
         return Fix(
@@ -51,6 +54,7 @@ class _WireFix(Struct, kw_only=True, omit_defaults=True, tag="fix"):
             base_station=_label(self.base_station),
             satellites=self.satellites,
             alert=_label(self.alert),
+            wheel_diameter_m=self.wheel_diameter_m,
         )
 
     @classmethod
@@ -71,6 +75,7 @@ class _WireFix(Struct, kw_only=True, omit_defaults=True, tag="fix"):
             base_station=fix.base_station or None,
             satellites=fix.satellites,
             alert=fix.alert or None,
+            wheel_diameter_m=fix.wheel_diameter_m,
         )
 
 
@@ -80,13 +85,13 @@ class _Envelope(Struct):
 
 def decode_message(text: bytes) -> Report:
     """Raises ValueError with the cause."""
-    match decode_json(text, _Envelope).type:
-        case "fix":
-            return decode_json(text, _WireFix).message()
-        case "status":
-            status: VehicleStatus = _decode_plain(text, VehicleStatus)
-            return status
-    raise ValueError("a message's type must be one of: fix, status")
+    kind = decode_json(text, _Envelope).type
+    if kind == "fix":
+        return decode_json(text, _WireFix).message()
+    if kind not in _PLAIN_TYPES:
+        raise ValueError(f"a message's type must be one of: fix, {', '.join(_PLAIN_TYPES)}")
+    report: Report = _decode_plain(text, PlainReport)
+    return report
 
 
 def decode_downlink(text: bytes) -> Downlink:

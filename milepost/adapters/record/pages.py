@@ -14,7 +14,8 @@ import msgspec
 from milepost.app.bookmark import Bookmark
 from milepost.app.checkpoint import Checkpoint, current_layout
 from milepost.app.findings import AlarmChange, Finding
-from milepost.app.messages import Message, Timed
+from milepost.app.messages import Message
+from milepost.app.timed import Timed
 
 MAX_PAGE_BYTES = 1 << 30
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from milepost.adapters.reports.filters import Filters, Sieve, in_kmh
 from milepost.adapters.reports.report import Report, Sheet, counted, table
-from milepost.adapters.reports.stretch import Span, end_s, positions, spells_during, with_progress
+from milepost.adapters.reports.stretch import Span, positions, spells_during, with_progress
 from milepost.app.alarms.alarm import Alarm
 from milepost.app.findings import Position
 from milepost.app.history import History
@@ -61,7 +61,7 @@ def _worst_moments(
     for part_s in _joined(alarms, span_s):
         for position in with_progress(positions(history, part_s), span_s, progress):
             own = coming[position.vehicle]
-            while own and end_s(own[0]) < position.time_s:
+            while own and own[0].end_s < position.time_s:
                 own.popleft()
             if own and own[0].raised_s <= position.time_s and sieve.keeps(position):
                 so_far = worst.get(own[0])
@@ -74,9 +74,9 @@ def _joined(alarms: Sequence[Alarm], span_s: Span) -> Iterator[Span]:
     parts: list[list[float]] = []
     for alarm in alarms:
         if parts and alarm.raised_s <= parts[-1][1] + _JOINED_WITHIN_S:
-            parts[-1][1] = max(parts[-1][1], end_s(alarm))
+            parts[-1][1] = max(parts[-1][1], alarm.end_s)
         else:
-            parts.append([alarm.raised_s, end_s(alarm)])
+            parts.append([alarm.raised_s, alarm.end_s])
     return ((max(from_s, span_s[0]), min(to_s, span_s[1])) for from_s, to_s in parts)
 
 
@@ -88,7 +88,7 @@ def _over_mps(position: Position) -> float:
 
 def _row(alarm: Alarm, p: Position, sieve: Sieve) -> tuple[object, ...]:
     speeds_kmh = map(in_kmh, (p.speed_mps, p.limit_mps, _over_mps(p)))
-    lasted_s = None if alarm.active else round(end_s(alarm) - alarm.raised_s, 1)
+    lasted_s = None if alarm.active else round(alarm.end_s - alarm.raised_s, 1)
     who = p.time_s, p.vehicle, p.route, p.run, sieve.place_name(p)
     return *who, *speeds_kmh, alarm.raised_s, lasted_s
 

@@ -4,12 +4,11 @@ import math
 from collections.abc import Iterable, Iterator
 from typing import TypeVar
 
-from milepost.app.alarms.alarm import Alarm
 from milepost.app.alarms.spells import Spell, spells
 from milepost.app.findings import AlarmChange, Position
 from milepost.app.history import History
-from milepost.app.messages import Timed
 from milepost.app.progress import Progress, ignore
+from milepost.app.timed import Timed
 from milepost.errors import BadInput
 
 Span = tuple[float, float]
@@ -45,10 +44,6 @@ def positions(history: History, span_s: Span, progress: Progress = ignore) -> It
     return (finding for finding in findings if isinstance(finding, Position))
 
 
-def end_s(alarm: Alarm) -> float:
-    return math.inf if alarm.cleared_s is None else alarm.cleared_s
-
-
 def spells_during(history: History, span_s: Span) -> list[Spell]:
     """Each listed alarm that stood in the stretch, with its end and answer even if beyond it."""
     from_s, to_s = span_s
@@ -66,4 +61,4 @@ def spells_during(history: History, span_s: Span) -> list[Spell]:
     if any(spell.alarm.active and spell.alarm.raised_s <= to_s for spell in found):
         latest = history.centre_at(history.end_s() + 1).snapshot().alarms
         found = spells(inherited + changes, latest)
-    return [s for s in found if s.alarm.raised_s <= to_s and end_s(s.alarm) >= from_s]
+    return [s for s in found if s.alarm.raised_s <= to_s and s.alarm.end_s >= from_s]

@@ -1,5 +1,6 @@
 """One alarm, in the life cycle of ISA-18.2."""
 
+import math
 from enum import StrEnum
 
 from msgspec import Struct
@@ -40,6 +41,10 @@ class Alarm(Struct, frozen=True, kw_only=True, omit_defaults=True):
     @property
     def active(self) -> bool:
         return self.cleared_s is None
+
+    @property
+    def end_s(self) -> float:
+        return math.inf if self.cleared_s is None else self.cleared_s
 
     @property
     def asks(self) -> bool:

@@ -8,14 +8,8 @@ from msgspec.structs import replace
 from milepost.app.alarms.alarm import Alarm, AlarmState
 from milepost.app.alarms.kinds import Kind, Priority
 from milepost.app.findings import Action, AlarmChange
-from milepost.app.messages import (
-    MAX_TEXT_CHARACTERS,
-    Acknowledge,
-    AlarmKey,
-    OperatorAction,
-    Shelve,
-    TakeOutOfService,
-)
+from milepost.app.messages import Acknowledge, AlarmKey, OperatorAction, Shelve, TakeOutOfService
+from milepost.app.timed import MAX_TEXT_CHARACTERS
 
 MAX_SHELVE_S = 12 * 3600
 MAX_LISTED = 10_000

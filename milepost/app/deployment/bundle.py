@@ -12,7 +12,7 @@ from cryptography.exceptions import InvalidSignature
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey, Ed25519PublicKey
 
 from milepost.app.deployment.versions import MAX_VERSION, Version
-from milepost.app.messages import MAX_NAME_CHARACTERS, MAX_TEXT_CHARACTERS, MAX_TIME_S
+from milepost.app.timed import MAX_NAME_CHARACTERS, MAX_TEXT_CHARACTERS, MAX_TIME_S
 from milepost.errors import BadInput
 from milepost.track_profiles.network import Network
 from milepost.units import iso_time

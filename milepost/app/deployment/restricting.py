@@ -6,15 +6,9 @@ from msgspec.structs import replace
 
 from milepost.app.deployment.state import Restriction, restrictions_digest
 from milepost.app.downlink import Restrictions
-from milepost.app.messages import (
-    MAX_TEXT_CHARACTERS,
-    LiftRestriction,
-    Message,
-    Restrict,
-    Tick,
-    VehicleStatus,
-)
+from milepost.app.messages import LiftRestriction, Message, Restrict, Tick, VehicleStatus
 from milepost.app.supervision.rule import Rule
+from milepost.app.timed import MAX_TEXT_CHARACTERS
 from milepost.track_profiles.profile import Stretch
 from milepost.track_profiles.track import Place
 from milepost.track_profiles.ways import Ways

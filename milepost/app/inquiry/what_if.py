@@ -13,15 +13,15 @@ from milepost.app.alarms.spells import spells
 from milepost.app.findings import AlarmChange
 from milepost.app.history import History
 from milepost.app.messages import (
-    FeedChange,
+    Deploy,
     Fix,
     Message,
+    OperatorAction,
     ProfileActivation,
-    RecordingChange,
     RuleSetActivation,
     Setting,
     Tick,
-    Withdraw,
+    Unreadable,
 )
 from milepost.app.progress import Progress, ignore
 from milepost.app.rule_set import RuleSet
@@ -31,7 +31,8 @@ from milepost.track_profiles.profile import SpeedProfile
 _LEAD_IN_S = 60.0
 _SORTED_AT_ONCE_S = 300.0
 _SAME_SPELL_S = 5.0
-_RERUN = (Tick, Fix, FeedChange, RecordingChange, Withdraw, ProfileActivation, RuleSetActivation)
+# Answers to alarms are left out: they would hide or refuse alarms that were never seen.
+_LEFT_OUT = (OperatorAction, Unreadable)
 
 
 @dataclass(frozen=True)
@@ -73,18 +74,20 @@ def what_if(
     for setting in (
         RuleSetActivation(time_s=start_s, rules=centre.rules),
         ProfileActivation(
-            time_s=start_s, profile=limits.profile, default_limit_mps=limits.default_mps
+            time_s=start_s, profile=centre.profile, default_limit_mps=limits.default_mps
         ),
     ):
         centre.handle(supposed.applied_to(setting))
     for message in _in_time_order(history, start_s, to_s, progress):
         if isinstance(message, Setting):
             message = supposed.applied_to(message)
+        elif isinstance(message, Deploy) and supposed.profile:
+            continue
         changes += (f for f in centre.handle(message) if isinstance(f, AlarmChange))
 
     recorded = [*standing, *history.alarm_changes(math.nextafter(start_s, math.inf), to_s)]
     before, after = (
-        [s.alarm for s in found if s.alarm.priority and _end_s(s.alarm) >= from_s]
+        [s.alarm for s in found if s.alarm.priority and s.alarm.end_s >= from_s]
         for found in (spells(recorded), spells(changes, centre.snapshot().alarms))
     )
     return sorted(_differences(before, after), key=lambda difference: difference.alarm.raised_s)
@@ -97,7 +100,9 @@ def _in_time_order(
     while start_s < to_s:
         progress((start_s - from_s) / (to_s - from_s))
         end_s = min(start_s + _SORTED_AT_ONCE_S, to_s)
-        part: list[Message] = [m for m in history.messages(start_s, end_s) if isinstance(m, _RERUN)]
+        part: list[Message] = [
+            m for m in history.messages(start_s, end_s) if not isinstance(m, _LEFT_OUT)
+        ]
         for era_s in (GPS_ERA_S, 2 * GPS_ERA_S):
             rolled_over = history.messages(start_s - era_s, end_s - era_s)
             part += (replace(m, time_s=m.time_s + era_s) for m in rolled_over if isinstance(m, Fix))
@@ -119,8 +124,4 @@ def _differences(before: list[Alarm], after: list[Alarm]) -> Iterator[Difference
 
 
 def _overlap(a: Alarm, b: Alarm) -> bool:
-    return max(a.raised_s, b.raised_s) <= min(_end_s(a), _end_s(b)) + _SAME_SPELL_S
-
-
-def _end_s(alarm: Alarm) -> float:
-    return math.inf if alarm.cleared_s is None else alarm.cleared_s
+    return max(a.raised_s, b.raised_s) <= min(a.end_s, b.end_s) + _SAME_SPELL_S

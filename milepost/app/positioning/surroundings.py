@@ -5,10 +5,9 @@ from functools import lru_cache
 
 from msgspec import Struct
 
-from milepost.track_profiles.network import Network
+from milepost.track_profiles.network import Network, rounded_reach_m
 from milepost.track_profiles.track import FORWARD, Leg, Place
 
-_MAX_REACH_M = 32_000
 _MAX_TRAIL_LEGS = 64
 _ADJOINING_M = 15
 
@@ -30,11 +29,6 @@ class Way(Struct, frozen=True, gc=False):
             legs.append(way.leg.reversed if self.behind else way.leg)
             way = way.via
         return tuple(legs)
-
-
-def rounded_reach_m(needed_m: float) -> int:
-    """Up to a power of two, so that a few cached searches serve every fix."""
-    return 1 << int(needed_m if needed_m < _MAX_REACH_M else _MAX_REACH_M).bit_length()
 
 
 class Surroundings:

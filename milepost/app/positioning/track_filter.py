@@ -11,10 +11,10 @@ from msgspec import Struct
 
 from milepost.app.positioning.evidence import Evidence, across_cost, along_cost
 from milepost.app.positioning.hypothesis import ALIGNED, Hypothesis
-from milepost.app.positioning.surroundings import Surroundings, Way, rounded_reach_m
+from milepost.app.positioning.surroundings import Surroundings, Way
 from milepost.app.positioning.track_index import Foot
 from milepost.track_profiles.line import Route
-from milepost.track_profiles.network import Network
+from milepost.track_profiles.network import Network, rounded_reach_m
 from milepost.track_profiles.track import BACKWARD, FORWARD, Leg
 
 _MAX_HYPOTHESES = 6
@@ -29,6 +29,7 @@ _SLIP_SIGMAS = 3
 _ASTRAY_M = 25
 _ON_TRACK_M = 6
 _SLACK_M = 60
+_MAX_REACH_M = 32_000
 _JITTER_M2 = 0.05
 _BY_COST = attrgetter("cost")
 
@@ -63,7 +64,7 @@ class TrackFilter:
     ) -> list[Match]:
         """The likeliest way to each foot, best first, with costs counted from the best."""
         furthest_m = seen.furthest_m + seen.length_m + _SLACK_M
-        reach_m = rounded_reach_m(furthest_m)
+        reach_m = rounded_reach_m(furthest_m if furthest_m < _MAX_REACH_M else _MAX_REACH_M)
         starts = [(old, self._surroundings.around(old.leg, reach_m)) for old in hypotheses]
         matches: list[Match] = []
         unreached: list[Foot] = []

@@ -6,11 +6,13 @@ from functools import lru_cache
 import numpy as np
 import shapely
 from msgspec import Struct
+from numpy.typing import NDArray
 
 from milepost.track_profiles.network import Network
 from milepost.track_profiles.track import BACKWARD, FORWARD, Leg
 
-_CELL_M = 24
+_CELL_M = 16
+_CELLS_A_BLOCK = 16
 
 
 class Foot(Struct, gc=False):
@@ -24,8 +26,10 @@ class Foot(Struct, gc=False):
     tangent: complex
 
 
-_Segment = tuple[complex, complex, float, float, float, str, float, float]
-"""As `TrackIndex._measure` names them. A plain tuple, which unpacks far faster than a named one."""
+_Segment = tuple[complex, complex, tuple[float, float, float, str, float, float]]
+"""As `TrackIndex._measure` names them. Plain tuples unpack far faster than named ones, and most
+segments are ruled out before the inner one is needed."""
+_Block = tuple[NDArray[np.intp], NDArray[np.complex128], NDArray[np.complex128]]
 
 
 class TrackIndex:
@@ -35,7 +39,10 @@ class TrackIndex:
         self._names = [(track, i) for track, shape in shapes.items() for i in range(len(shape) - 1)]
         starts = [point for shape in shapes.values() for point in shape[:-1]]
         ends = [point for shape in shapes.values() for point in shape[1:]]
-        self._tree = shapely.STRtree(np.asarray(shapely.linestrings(np.stack([starts, ends], 1))))
+        corners = np.stack([starts, ends], 1)
+        self._tree = shapely.STRtree(np.asarray(shapely.linestrings(corners)))
+        self._ends = corners[..., 0] + 1j * corners[..., 1]
+        self._block = lru_cache(maxsize=2000)(self._gather)
         self._segment = lru_cache(maxsize=100_000)(self._measure)
         self._cell = lru_cache(maxsize=50_000)(self._collect)
 
@@ -44,14 +51,14 @@ class TrackIndex:
         feet: list[Foot] = []
         last, behind_m = None, -within_m
         cell = self._cell(point.real // _CELL_M, point.imag // _CELL_M, within_m)
-        for start, turn, first_m, last_m, length_m, track, offset_m, scale in cell:
+        for start, turn, rest in cell:
             local = (point - start) * turn
-            along_m = local.real
-            if along_m < behind_m or along_m > length_m + within_m:
+            along_m, away_m = local.real, abs(local.imag)
+            if away_m > within_m or along_m < behind_m:
                 continue
-            away_m = abs(local.imag)
+            first_m, last_m, length_m, track, offset_m, scale = rest
             # Outside a bend, a point may lie square to neither segment: let each reach further.
-            if away_m > within_m or not first_m - away_m <= along_m <= last_m + away_m:
+            if not first_m - away_m <= along_m <= last_m + away_m:
                 continue
             if not 0.0 <= along_m <= length_m:
                 away_m = abs(local if along_m < 0 else local - length_m)
@@ -67,9 +74,30 @@ class TrackIndex:
         return feet
 
     def _collect(self, column: float, row: float, within_m: float) -> tuple[_Segment, ...]:
-        middle = shapely.Point((column + 0.5) * _CELL_M, (row + 0.5) * _CELL_M)
-        found = self._tree.query(middle, "dwithin", within_m + _CELL_M / math.sqrt(2))
-        return tuple(map(self._segment, sorted(found.tolist())))
+        """The segments that may be within reach of some point of a cell."""
+        numbers, starts, spans = self._block(
+            column // _CELLS_A_BLOCK, row // _CELLS_A_BLOCK, within_m
+        )
+        # Each segment is laid from 0 to 1 on the real axis, where its nearest point is plain.
+        middle = (complex(column + 0.5, row + 0.5) * _CELL_M - starts) / spans
+        away_m = abs((middle - np.minimum(np.maximum(middle.real, 0), 1)) * spans)
+        return tuple(
+            map(self._segment, numbers[away_m <= within_m + _CELL_M / math.sqrt(2)].tolist())
+        )
+
+    def _gather(self, column: float, row: float, within_m: float) -> _Block:
+        """A query of the tree costs as much as several fixes, so one serves many cells."""
+        side_m, reach_m = _CELL_M * _CELLS_A_BLOCK, within_m + _CELL_M
+        west_m, south_m, across_m = (
+            column * side_m - reach_m,
+            row * side_m - reach_m,
+            side_m + 2 * reach_m,
+        )
+        numbers = np.sort(
+            self._tree.query(shapely.box(west_m, south_m, west_m + across_m, south_m + across_m))
+        )
+        starts, ends = self._ends[numbers].T
+        return numbers, starts, np.where(ends == starts, 1e-9, ends - starts)
 
     def _measure(self, number: int) -> _Segment:
         track, i = self._names[number]
@@ -84,7 +112,7 @@ class TrackIndex:
         last_m = length_m + (self._gap_m(Leg(track, FORWARD)) if i == len(shape) - 2 else 0)
         # Geodesic metres in a metre of the plane.
         scale = (offsets_m[i + 1] - offsets_m[i]) / length_m
-        return start, turn, first_m, last_m, length_m, track, offsets_m[i], scale
+        return start, turn, (first_m, last_m, length_m, track, offsets_m[i], scale)
 
     def _gap_m(self, leg: Leg) -> float:
         """From a leg's exit to the next track, which need not quite touch it."""

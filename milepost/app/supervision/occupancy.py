@@ -1,7 +1,9 @@
 """Which vehicles cover which track, and so who is next ahead of whom."""
 
 import math
-from typing import NamedTuple
+from functools import lru_cache
+
+from msgspec import Struct
 
 from milepost.app.rule_set import RuleSet
 from milepost.app.vehicle import Vehicle
@@ -10,7 +12,7 @@ from milepost.track_profiles.track import Leg, Place
 from milepost.track_profiles.ways import Ways
 
 
-class Cover(NamedTuple):
+class Cover(Struct, frozen=True, eq=False, gc=False):
     """A vehicle's ends in metres run along one leg. Either may lie beyond the leg."""
 
     vehicle: Vehicle
@@ -19,7 +21,7 @@ class Cover(NamedTuple):
     front_m: float
 
 
-class Sighting(NamedTuple):
+class Sighting(Struct, frozen=True, gc=False):
     """A vehicle ahead, carried forward to the time of the one that looks."""
 
     vehicle: Vehicle
@@ -27,7 +29,7 @@ class Sighting(NamedTuple):
     speed_mps: float
 
 
-class Outlook(NamedTuple):
+class Outlook(Struct, frozen=True, gc=False):
     leader: Sighting | None = None
     oncoming: Sighting | None = None
     """Facing this way, and nearer than the leader."""
@@ -38,6 +40,7 @@ class Occupancy:
         self._ways, self._network = ways, ways.network
         self._by_vehicle: dict[str, list[Cover]] = {}
         self._by_track: dict[str, list[Cover]] = {track: [] for track in ways.network.tracks}
+        self._in_reach = lru_cache(maxsize=20_000)(self._legs_in_reach)
 
     def place(self, vehicle: Vehicle) -> None:
         self.remove(vehicle.id)
@@ -50,62 +53,80 @@ class Occupancy:
                 self._by_track[cover.leg.track].append(cover)
 
     def remove(self, name: str) -> None:
-        for gone in self._by_vehicle.pop(name, ()):
-            covers = self._by_track[gone.leg.track]
-            covers[:] = [cover for cover in covers if cover is not gone]
+        for cover in self._by_vehicle.pop(name, ()):
+            self._by_track[cover.leg.track].remove(cover)
 
     def limit_under_mps(self, vehicle: Vehicle, limits: Limits) -> float | None:
         """The lowest limit anywhere under a vehicle."""
         lowest_mps = math.inf
-        for _, leg, rear_m, front_m in self._by_vehicle.get(vehicle.id, ()):
-            for start_m, end_m, limit_mps in limits.steps(leg):
-                if start_m > front_m:
+        for cover in self._by_vehicle.get(vehicle.fix.vehicle, ()):
+            for start_m, end_m, limit_mps in limits.steps(cover.leg):
+                if start_m > cover.front_m:
                     break
-                if end_m >= rear_m and limit_mps is not None and limit_mps < lowest_mps:
+                if end_m >= cover.rear_m and limit_mps is not None and limit_mps < lowest_mps:
                     lowest_mps = limit_mps
         return lowest_mps if lowest_mps < math.inf else None
 
+    def front(self, vehicle: Vehicle) -> Cover | None:
+        """Under the front of a train whose place and direction are known."""
+        covers = self._by_vehicle.get(vehicle.fix.vehicle)
+        return covers[0] if covers and vehicle.location.direction_known else None
+
     def look_ahead(self, vehicle: Vehicle, rules: RuleSet) -> Outlook:
         """Along the vehicle's route, or on every branch where that is not known."""
-        front, fix = vehicle.location.place, vehicle.fix
-        if not (front and vehicle.location.direction_known and fix.role == "vehicle"):
+        if (own := self.front(vehicle)) is None:
             return Outlook()
-        route_legs = self._ways.route_legs(fix.route, front.leg)
-        nearest_m, carry_s = rules.separation.reach_m, rules.separation.carry_forward_s
+        fix, separation = vehicle.fix, rules.separation
+        nearest_m, facing_m, carry_s = separation.reach_m, math.inf, separation.carry_forward_s
         leader = oncoming = None
-        for entry_m, leg in self._network.ahead(front, nearest_m):
-            if entry_m > nearest_m:
-                break
-            covers = self._by_track[leg.track]
-            if not covers or (route_legs and leg not in route_legs):
+        for covers, start_m, leg in self._in_reach(own.leg, fix.route, nearest_m):
+            if not covers:
                 continue
-            for other, other_leg, rear_m, front_m in covers:
+            if (entry_m := start_m - own.front_m) > nearest_m:
+                break
+            for cover in covers:
+                other = cover.vehicle
                 if other is vehicle or (fix.consist and fix.consist == other.fix.consist):
                     continue
-                age_s = fix.time_s - other.fix.time_s
-                speed_mps = other.location.speed_mps or 0.0
-                moved_m = speed_mps * max(-carry_s, min(age_s, carry_s))
-                if age_s > carry_s:
-                    speed_mps = 0.0
-                if other_leg.direction == leg.direction:
-                    # A rear that is still on a converging track blocks the way at the turnout.
-                    gap_m = max(0.0, entry_m + max(0.0, rear_m + moved_m))
-                    if entry_m + front_m + moved_m > 0 and _nearer(gap_m, other, nearest_m, leader):
-                        leader, nearest_m = Sighting(other, gap_m, speed_mps), gap_m
+                age_s, speed_mps = fix.time_s - other.fix.time_s, other.location.speed_mps or 0.0
+                moved_m = speed_mps * age_s
+                if not -carry_s <= age_s <= carry_s:
+                    moved_m, speed_mps = (
+                        math.copysign(speed_mps * carry_s, age_s),
+                        speed_mps * (age_s < 0),
+                    )
+                if cover.leg.direction == leg.direction:
+                    if entry_m + cover.front_m + moved_m > 0:
+                        # A rear that is still on a converging track blocks the way at the turnout.
+                        gap_m = max(0.0, entry_m, entry_m + cover.rear_m + moved_m)
+                        if _nearer(gap_m, other, nearest_m, leader):
+                            leader, nearest_m = Sighting(other, gap_m, speed_mps), gap_m
                 elif other.location.direction_known:
-                    length_m = self._network.tracks[leg.track].length_m
-                    gap_m = entry_m + length_m - front_m - moved_m
-                    here = gap_m >= 0 and front_m <= length_m
-                    if here and _nearer(
-                        gap_m, other, oncoming.gap_m if oncoming else math.inf, oncoming
-                    ):
-                        oncoming = Sighting(other, gap_m, speed_mps)
-        return Outlook(leader, oncoming if oncoming and oncoming.gap_m <= nearest_m else None)
+                    short_m = self._network.tracks[leg.track].length_m - cover.front_m
+                    gap_m = entry_m + short_m - moved_m
+                    if gap_m >= 0 and short_m >= 0 and _nearer(gap_m, other, facing_m, oncoming):
+                        oncoming, facing_m = Sighting(other, gap_m, speed_mps), gap_m
+        return Outlook(leader, oncoming if facing_m <= nearest_m else None)
+
+    def _legs_in_reach(
+        self, start: Leg, route: str, reach_m: float
+    ) -> tuple[tuple[list[Cover], float, Leg], ...]:
+        """Nearest first, with each one's live list of covers and its metres from the start."""
+        track = self._network.tracks[start.track]
+        entry = Place(start.track, track.run_m(0.0, start.direction), start.direction)
+        route_legs = self._ways.route_legs(route, start)
+        return tuple(
+            (self._by_track[leg.track], entry_m, leg)
+            for entry_m, leg in self._network.ahead(entry, track.length_m + reach_m)
+            if not route_legs or leg in route_legs
+        )
 
     def _covers(self, vehicle: Vehicle, front: Place) -> list[Cover]:
         tracks, length_m, leg = self._network.tracks, vehicle.length_m, front.leg
         front_m = tracks[front.track].run_m(front.offset_m, front.direction)
         covers = [Cover(vehicle, leg, front_m - length_m, front_m)]
+        if front_m >= length_m:
+            return covers
         trail = iter(vehicle.location.trail if vehicle.location.direction_known else ())
         while front_m < length_m:
             # Before a vehicle has been followed for its own length, the trail is a guess.

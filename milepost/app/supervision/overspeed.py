@@ -1,10 +1,16 @@
 """Too fast for the limit under the vehicle, or for a lower one ahead."""
 
+from functools import lru_cache
+
 from milepost.app.alarms.kinds import Kind, Level, Priority
 from milepost.app.messages import AlarmKey
+from milepost.app.railway import Railway
 from milepost.app.supervision.occupancy import Outlook
 from milepost.app.supervision.rule import Rule
-from milepost.app.vehicle import Vehicle
+from milepost.app.vehicle import STANDING_MPS, Vehicle
+from milepost.track_profiles.limits import Limits
+from milepost.track_profiles.network import rounded_reach_m
+from milepost.track_profiles.track import Leg, Place
 from milepost.units import KMH, distance_text, kmh
 
 OVERSPEED = Kind(
@@ -23,6 +29,10 @@ _ROUNDING_MPS = 1e-6
 
 
 class Overspeed(Rule):
+    def __init__(self, railway: Railway) -> None:
+        super().__init__(railway)
+        self._steps = lru_cache(maxsize=10_000)(self._steps_in_reach)
+
     def on_move(self, vehicle: Vehicle, outlook: Outlook) -> None:
         speed_mps = vehicle.location.speed_mps
         if speed_mps is None:
@@ -61,22 +71,34 @@ class Overspeed(Rule):
         return all(limit_mps is None or speed_mps >= limit_mps for limit_mps in limits_mps)
 
     def _pre_alert(self, vehicle: Vehicle, speed_mps: float, margin_m: float) -> str:
-        railway, place = self.railway, vehicle.location.place
-        if not (place and vehicle.location.direction_known and vehicle.fix.role == "vehicle"):
+        railway = self.railway
+        if speed_mps < STANDING_MPS or (own := railway.occupancy.front(vehicle)) is None:
             return ""
-        braking = railway.rules.braking
-        below_mps = min(speed_mps, speed_mps if vehicle.limit_mps is None else vehicle.limit_mps)
+        braking, limit_mps = railway.rules.braking, vehicle.limit_mps
+        below_mps = speed_mps if limit_mps is None or speed_mps < limit_mps else limit_mps
         reach_m = braking.distance_m(speed_mps) + margin_m
-        for start_m, _, limit_mps in railway.ways.limits_ahead(
-            railway.limits, place, reach_m, vehicle.fix.route
+        for start_m, lower_mps in self._steps(
+            railway.limits, own.leg, vehicle.fix.route, rounded_reach_m(reach_m)
         ):
+            if (distance_m := start_m - own.front_m) > reach_m:
+                break
             if (
-                limit_mps is not None
-                and limit_mps < below_mps - _ROUNDING_MPS
-                and start_m <= braking.distance_m(speed_mps, limit_mps) + margin_m
+                lower_mps < below_mps - _ROUNDING_MPS
+                and 0 <= distance_m <= braking.distance_m(speed_mps, lower_mps) + margin_m
             ):
                 return (
                     f"{vehicle.id} at {kmh(speed_mps)} km/h, "
-                    f"{distance_text(start_m)} before a {kmh(limit_mps)} limit"
+                    f"{distance_text(distance_m)} before a {kmh(lower_mps)} limit"
                 )
         return ""
+
+    def _steps_in_reach(
+        self, limits: Limits, leg: Leg, route: str, reach_m: int
+    ) -> tuple[tuple[float, float], ...]:
+        """Each limit on a leg or within reach of it, in metres from the leg's entry."""
+        track = limits.network.tracks[leg.track]
+        entry = Place(leg.track, track.run_m(0.0, leg.direction), leg.direction)
+        steps = self.railway.ways.limits_ahead(limits, entry, track.length_m + reach_m, route)
+        return tuple(
+            (start_m, limit_mps) for start_m, _, limit_mps in steps if limit_mps is not None
+        )

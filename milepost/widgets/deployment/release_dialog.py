@@ -18,9 +18,10 @@ from milepost.adapters.deployment.bundle_file import write_bundle
 from milepost.app.deployment.bundle import USUAL_LIFE_DAYS, short_id, sign
 from milepost.app.deployment.versions import Version
 from milepost.app.desk import Mode
-from milepost.app.messages import MAX_NAME_CHARACTERS, MAX_TEXT_CHARACTERS, MAX_VEHICLES, Deploy
+from milepost.app.messages import MAX_VEHICLES, Deploy
 from milepost.app.profiles.checks import check
 from milepost.app.profiles.difference import difference
+from milepost.app.timed import MAX_NAME_CHARACTERS, MAX_TEXT_CHARACTERS
 from milepost.errors import MilepostError
 from milepost.track_profiles.profile import SpeedProfile
 from milepost.widgets import settings

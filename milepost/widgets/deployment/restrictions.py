@@ -15,7 +15,8 @@ from PySide6.QtWidgets import (
 
 from milepost.app.deployment.restricting import objection_to, spans_around
 from milepost.app.deployment.state import Restriction
-from milepost.app.messages import MAX_TEXT_CHARACTERS, LiftRestriction, Restrict
+from milepost.app.messages import LiftRestriction, Restrict
+from milepost.app.timed import MAX_TEXT_CHARACTERS
 from milepost.track_profiles.profile import MAX_LIMIT_MPS, Stretch
 from milepost.track_profiles.track import Place
 from milepost.units import KMH, distance_text, kmh

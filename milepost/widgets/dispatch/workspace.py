@@ -13,6 +13,7 @@ from milepost.widgets.map.view import MapView
 from milepost.widgets.panel import Panel
 from milepost.widgets.room import Room
 from milepost.widgets.schematic.view import SchematicView
+from milepost.widgets.worksites.panel import add_worksites
 from milepost.widgets.workspace import Workspace
 
 TOP, BOTTOM = Qt.DockWidgetArea.TopDockWidgetArea, Qt.DockWidgetArea.BottomDockWidgetArea
@@ -62,6 +63,7 @@ class DispatchWorkspace(RailwayWorkspace):
     def __init__(self, room: Room, live: DeskModel) -> None:
         super().__init__("Dispatch", live)
         self.alarms.replay_wanted.connect(room.replay_live_from)
+        add_worksites(self, room)
         self._live = live
         self.schematic.place_menu_requested.connect(self._open_place_menu)
 

@@ -20,7 +20,9 @@ from milepost.widgets.desk_model import DeskModel
 from milepost.widgets.labels import LabelSpace
 from milepost.widgets.map import markers
 from milepost.widgets.map.camera import Camera
+from milepost.widgets.map.crossings import draw_crossings
 from milepost.widgets.map.ground import Ground
+from milepost.widgets.map.worksites import draw_worksites
 
 _CLICK_PX = 12
 _CLOSE_PX_PER_M = 0.15
@@ -65,6 +67,8 @@ class MapView(QWidget):
             painter.drawPixmap(0, 0, self._ground_pixmap(camera))
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             self._ground.draw_margins(painter, camera, size, space)
+            for draw in (draw_worksites, draw_crossings):
+                draw(painter, model, camera.transform(size), space)
             for vehicle, at in shown:
                 markers.draw_marker(painter, network, vehicle, at, vehicle.id == chosen, small)
                 if vehicle.priority or close:

@@ -3,10 +3,10 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QDialog, QDialogButtonBox, QFormLayout, QLineEdit, QWidget
 
-from milepost.app.messages import MAX_TEXT_CHARACTERS, MAX_TIME_S
 from milepost.app.profiles.cutting import Stretches
 from milepost.app.profiles.edits import Edits
 from milepost.app.profiles.sections import Section, Terms
+from milepost.app.timed import MAX_TEXT_CHARACTERS, MAX_TIME_S
 from milepost.errors import BadInput
 from milepost.units import KMH
 from milepost.widgets import clock

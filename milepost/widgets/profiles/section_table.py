@@ -4,9 +4,9 @@ from PySide6.QtCore import QModelIndex, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QShortcut
 from PySide6.QtWidgets import QLineEdit
 
-from milepost.app.messages import MAX_TEXT_CHARACTERS
 from milepost.app.profiles.layers import is_raised, same_limit
 from milepost.app.profiles.sections import Section
+from milepost.app.timed import MAX_TEXT_CHARACTERS
 from milepost.errors import BadInput
 from milepost.units import KMH
 from milepost.widgets import clock, theme

@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QComboBox, QInputDialog, QToolBar
 
 from milepost.app.alarms.alarm import Alarm
 from milepost.app.bookmark import Bookmark
-from milepost.app.messages import MAX_TEXT_CHARACTERS
 from milepost.app.playback import Playback
+from milepost.app.timed import MAX_TEXT_CHARACTERS
 from milepost.errors import MilepostError
 from milepost.track_profiles.line import PLATFORM
 from milepost.track_profiles.track import Place

@@ -9,6 +9,7 @@ from milepost.track_profiles.schematic.sheet import Sheet
 from milepost.widgets import theme
 from milepost.widgets.desk_model import DeskModel
 from milepost.widgets.schematic.canvas import Canvas, Job, Labels, Placed, Rank, Shown
+from milepost.widgets.schematic.layers.crossings import draw_crossing_states
 from milepost.widgets.schematic.layers.gaps import draw_gaps
 from milepost.widgets.schematic.layers.limits import draw_limits, draw_restrictions
 from milepost.widgets.schematic.layers.links import draw_links
@@ -21,6 +22,7 @@ from milepost.widgets.schematic.layers.structures import (
 )
 from milepost.widgets.schematic.layers.tracks import draw_titles, draw_tracks
 from milepost.widgets.schematic.layers.vehicles import draw_vehicles
+from milepost.widgets.schematic.layers.worksites import draw_worksite_states
 
 Layer = Callable[[Canvas], None]
 
@@ -37,7 +39,13 @@ _STATIC: tuple[Layer, ...] = (
     draw_titles,
     draw_stop_names,
 )
-_LIVE: tuple[Layer, ...] = (draw_gaps, draw_vehicles, draw_markers)
+_LIVE: tuple[Layer, ...] = (
+    draw_crossing_states,
+    draw_worksite_states,
+    draw_gaps,
+    draw_vehicles,
+    draw_markers,
+)
 
 
 class Scene:

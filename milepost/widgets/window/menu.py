@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtWidgets import QInputDialog, QMenu
 
-from milepost.app.messages import MAX_NAME_CHARACTERS
+from milepost.app.simulation.world import DEMOS
+from milepost.app.timed import MAX_NAME_CHARACTERS
 from milepost.widgets import settings, theme
 from milepost.widgets.actions import Action
 from milepost.widgets.panel import Panel
@@ -29,7 +30,10 @@ class MainMenu(QMenu):
         self.addSeparator()
         self.watch = self._add("Watch live feeds…", opening.watch, "Ctrl+L")
         self._add("Feeds…", opening.feeds, "Ctrl+E")
-        self.demo = self._add("Run the demo", opening.demo)
+        self.demo = Action("Run the demo", self, opening.demo)
+        demos = self.addMenu("Run a demo")
+        for name, demo in DEMOS.items():
+            demos.addAction(Action(demo.title, demos, partial(opening.demo, name)))
         self._add("Notices and refused fixes…", window.show_data_quality)
         self.addSeparator()
         self._add("Silence until the next alarm", window.annunciator.silence, "M")

@@ -92,11 +92,11 @@ class Opening:
 
         start_work(self._window, f"Importing {source.name}", work, done)
 
-    def demo(self) -> None:
+    def demo(self, name: str = "tram") -> None:
         host = self._room.host
         self._replacing_live(
             lambda: start_work(
-                self._window, "Starting the demo", lambda _: host.demo(), self._go_live
+                self._window, "Starting the demo", lambda _: host.demo(name), self._go_live
             )
         )
 

@@ -38,6 +38,12 @@ def _profiles(room: Room) -> Workspace | None:
     return ProfilesWorkspace(room, recording[1]) if recording else None
 
 
+def _crossings(room: Room) -> Workspace | None:
+    from milepost.widgets.crossings.workspace import CrossingsWorkspace
+
+    return CrossingsWorkspace(room)
+
+
 def _reports(room: Room) -> Workspace | None:
     from milepost.widgets.reports.workspace import ReportsWorkspace
 
@@ -49,5 +55,6 @@ TABS = (
     Tab("Dispatch", _dispatch, "Nothing is being watched live."),
     Tab("Replay", _replay, "Open a log or a record, or drop one here.", shows_recording=True),
     Tab("Profiles", _profiles, "Watch a line, or open a recording, to edit its limits.", True),
+    Tab("Crossings", _crossings, "", shows_recording=True),
     Tab("Reports", _reports, "Open a log or a record to report on it.", shows_recording=True),
 )

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from milepost.adapters.reports.incident import events
 from milepost.adapters.reports.incident.quality import DataQuality
-from milepost.adapters.reports.stretch import Span, end_s, part_of, spells_during, with_progress
+from milepost.adapters.reports.stretch import Span, part_of, spells_during, with_progress
 from milepost.app.alarms.alarm import Alarm
 from milepost.app.findings import AlarmChange, Notice, Position, Refusal
 from milepost.app.history import History
@@ -62,7 +62,7 @@ class Evidence:
     def alarms_drawn(self) -> Sequence[Alarm]:
         from_s, to_s = self.drawn_s
         alarms = (spell.alarm for spell in self.gravest_first)
-        return [alarm for alarm in alarms if alarm.raised_s <= to_s and end_s(alarm) >= from_s]
+        return [alarm for alarm in alarms if alarm.raised_s <= to_s and alarm.end_s >= from_s]
 
     def _concerns(self, alarm: Alarm) -> bool:
         key = alarm.key

@@ -13,7 +13,6 @@ from matplotlib.axes import Axes
 
 from milepost.adapters.reports.charts import AMBER, FAINT, INK, LINE_COLOURS, RED, chart, time_axis
 from milepost.adapters.reports.incident.evidence import Evidence
-from milepost.adapters.reports.stretch import end_s
 from milepost.app.alarms.alarm import Alarm
 from milepost.app.alarms.kinds import Priority
 from milepost.app.inquiry.time_distance import RouteAxis
@@ -95,7 +94,7 @@ def _shade(axes: Axes, alarms: Iterable[Alarm], evidence: Evidence) -> None:
     for alarm in list(alarms)[:_MOST_BANDS]:
         label = "" if alarm.title in named else alarm.title
         named.add(alarm.title)
-        band_s = max(from_s, alarm.raised_s), min(to_s, end_s(alarm))
+        band_s = max(from_s, alarm.raised_s), min(to_s, alarm.end_s)
         axes.axvspan(*band_s, color=alarm_colour(alarm), alpha=0.18, label=label)
 
 

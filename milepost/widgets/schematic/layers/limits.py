@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
 
-from milepost.app.messages import MAX_TIME_S
+from milepost.app.timed import MAX_TIME_S
 from milepost.track_profiles.limits import Limits
 from milepost.track_profiles.profile import Stretch
 from milepost.track_profiles.schematic.strip import Point, Strip

@@ -1,0 +1,1 @@
+"""Level crossings: watching them, analysing their closures, and shortening those."""

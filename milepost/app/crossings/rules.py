@@ -1,0 +1,5 @@
+"""The rules for crossings."""
+
+from milepost.app.supervision.rule import Rule
+
+CROSSING_RULES: tuple[type[Rule], ...] = ()

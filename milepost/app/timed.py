@@ -1,0 +1,33 @@
+"""What all messages have in common, apart so that each subsystem can define its own."""
+
+from typing import Annotated
+
+from msgspec import Meta, Struct
+
+MAX_NAME_CHARACTERS = 100
+MAX_TEXT_CHARACTERS = 500
+MAX_TIME_S = 32_503_680_000  # The year 3000.
+
+Name = Annotated[str, Meta(min_length=1, max_length=MAX_NAME_CHARACTERS)]
+
+
+class Timed(Struct, frozen=True, kw_only=True, omit_defaults=True):
+    time_s: float
+
+
+class LinesideEvent(Timed, frozen=True, kw_only=True):
+    """From an interlocking, a crossing or a train describer, rather than from a vehicle."""
+
+    def __post_init__(self) -> None:
+        require_time(self.time_s)
+
+
+class Addressed(Timed, frozen=True, kw_only=True):
+    """From the centre to one vehicle or terminal."""
+
+    vehicle: str
+
+
+def require_time(time_s: float) -> None:
+    if not 0 <= time_s < MAX_TIME_S:
+        raise ValueError("the time must lie between the years 1970 and 3000")

@@ -1,0 +1,1 @@
+"""Protecting people who work on the track."""

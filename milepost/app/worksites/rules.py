@@ -1,0 +1,5 @@
+"""The rules for worksites."""
+
+from milepost.app.supervision.rule import Rule
+
+WORKSITE_RULES: tuple[type[Rule], ...] = ()

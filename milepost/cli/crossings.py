@@ -1,0 +1,5 @@
+"""`milepost crossings`."""
+
+from cyclopts import App
+
+crossings = App(name="crossings")

@@ -1,0 +1,5 @@
+"""`milepost terminal`."""
+
+
+def terminal() -> None:
+    raise NotImplementedError

@@ -1,0 +1,12 @@
+"""The state of worksites on the map."""
+
+from PySide6.QtGui import QPainter, QTransform
+
+from milepost.widgets.desk_model import DeskModel
+from milepost.widgets.labels import LabelSpace
+
+
+def draw_worksites(
+    painter: QPainter, model: DeskModel, to_px: QTransform, space: LabelSpace
+) -> None:
+    pass

@@ -1,0 +1,1 @@
+"""Worksites at the desk, and the worker's terminal."""
