@@ -6,7 +6,7 @@ from concurrent.futures import Future
 
 from milepost.adapters.feeds.feed import Feed
 from milepost.app.downlink import Downlink
-from milepost.app.messages import MAX_VEHICLES, Report, Unreadable, VehicleStatus
+from milepost.app.messages import MAX_VEHICLES, Fix, Report, Unreadable, VehicleStatus
 
 
 class TwoWayFeed(Feed):
@@ -25,5 +25,14 @@ class TwoWayFeed(Feed):
 
     def _deliver(self, messages: Sequence[Report | Unreadable]) -> Future[None]:
         if len(self._units) < MAX_VEHICLES:
-            self._units.update(m.vehicle for m in messages if isinstance(m, VehicleStatus))
+            self._units.update(name for m in messages if (name := _listener(m)))
         return super()._deliver(messages)
+
+
+def _listener(message: Report | Unreadable) -> str:
+    """On-board units and workers' terminals listen; a plain tracker is never spoken to."""
+    if isinstance(message, VehicleStatus) or (
+        isinstance(message, Fix) and message.role == "worker"
+    ):
+        return message.vehicle
+    return ""
