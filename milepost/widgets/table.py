@@ -100,11 +100,11 @@ class Table(QTableView, Generic[Item]):
 
     def select(self, key: Hashable, scroll: bool = True) -> None:
         self._current_key, self._syncing = key, True
-        row = next((i for i, item in enumerate(self.items) if self._key(item) == key), None)
-        if row is None:
+        keys = [] if key is None else list(map(self._key, self.items))
+        if key not in keys:
             self.clearSelection()
         else:
-            self.setCurrentIndex(self._rows.index(row, 0))
+            self.setCurrentIndex(self._rows.index(keys.index(key), 0))
             if scroll:
                 self.scrollTo(self.currentIndex())
         self._syncing = False
@@ -126,11 +126,12 @@ class Table(QTableView, Generic[Item]):
             return items
         column = self.columns[header.sortIndicatorSection()]
         order = column.order or (lambda item: column.cell(item).text.casefold())
-        keyed = [(order(item), item) for item in items]
-        known = [pair for pair in keyed if pair[0] is not None]
+        values = list(map(order, items))
+        known = [row for row, value in enumerate(values) if value is not None]
         descending = header.sortIndicatorOrder() is Qt.SortOrder.DescendingOrder
-        known.sort(key=lambda pair: pair[0], reverse=descending)
-        return [item for _, item in known] + [item for value, item in keyed if value is None]
+        known.sort(key=values.__getitem__, reverse=descending)
+        unknown = [row for row, value in enumerate(values) if value is None]
+        return [items[row] for row in known + unknown]
 
     def _moved(self) -> None:
         if not self._syncing and (item := self.current) is not None:

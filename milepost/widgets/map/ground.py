@@ -22,7 +22,6 @@ _NAMES_FROM_PX_PER_M = 0.06
 class Ground:
     def __init__(self, line: Line) -> None:
         network = line.network
-        self._credit = line.credit
         self._shapes_m = list(network.shapes_m.values())
         self._polygons: dict[int, QPolygonF] = {}
         self._boxes_m = np.array(
@@ -72,27 +71,6 @@ class Ground:
             if frame.contains(point := transform.map(point_m)):
                 draw_label(painter, name, point, frame, space)
 
-    def draw_margins(
-        self, painter: QPainter, camera: Camera, size: QSize, space: LabelSpace
-    ) -> None:
-        most_m = 90 / camera.px_per_m
-        decade_m = 10.0 ** math.floor(math.log10(most_m))
-        bar_m = max(step * decade_m for step in (1, 2, 5) if step * decade_m <= most_m)
-        bar = QRectF(
-            size.width() - 8, size.height() - 24, -bar_m * camera.px_per_m, 18
-        ).normalized()
-        painter.setFont(theme.font(11))
-        painter.setPen(QColor(theme.current().muted))
-        painter.drawLine(QLineF(bar.bottomLeft(), bar.bottomRight()))
-        flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextDontClip
-        painter.drawText(bar, flags, distance_text(bar_m).replace(".0", ""))
-        space.reserve(bar)
-        if self._credit:
-            painter.setFont(theme.font(10))
-            box = QRectF(4, size.height() - 16, bar.left() - 12, 14)
-            space.reserve(painter.boundingRect(box, Qt.AlignmentFlag.AlignLeft, self._credit))
-            painter.drawText(box, Qt.AlignmentFlag.AlignLeft, self._credit)
-
     def _polygon(self, index: int) -> QPolygonF:
         if index not in self._polygons:
             self._polygons[index] = QPolygonF([QPointF(*xy) for xy in self._shapes_m[index]])
@@ -110,3 +88,26 @@ def draw_label(painter: QPainter, text: str, at: QPointF, frame: QRectF, space: 
             painter.fillRect(box, backing)
             painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
             return
+
+
+def draw_margins(
+    painter: QPainter, camera: Camera, size: QSize, credit: str, space: LabelSpace
+) -> None:
+    most_m = 90 / camera.px_per_m
+    decade_m = 10.0 ** math.floor(math.log10(most_m))
+    bar_m = max(step * decade_m for step in (1, 2, 5) if step * decade_m <= most_m)
+    bar = QRectF(size.width() - 8, size.height() - 24, -bar_m * camera.px_per_m, 18).normalized()
+    painter.setFont(theme.font(11))
+    painter.setPen(QColor(theme.current().muted))
+    painter.drawLine(QLineF(bar.bottomLeft(), bar.bottomRight()))
+    flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextDontClip
+    painter.drawText(bar, flags, distance_text(bar_m).replace(".0", ""))
+    space.reserve(bar)
+    if credit:
+        painter.setFont(theme.font(10))
+        box = QRectF(4, size.height() - 16, bar.left() - 12, 14)
+        credit = painter.fontMetrics().elidedText(
+            credit, Qt.TextElideMode.ElideRight, int(box.width())
+        )
+        space.reserve(painter.boundingRect(box, Qt.AlignmentFlag.AlignLeft, credit))
+        painter.drawText(box, Qt.AlignmentFlag.AlignLeft, credit)

@@ -14,17 +14,22 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QApplication, QWidget
 
+from milepost.app.snapshot import VehicleView
+from milepost.errors import BadInput
 from milepost.widgets import theme
 from milepost.widgets.actions import Action, Toggle
 from milepost.widgets.desk_model import DeskModel
 from milepost.widgets.labels import LabelSpace
 from milepost.widgets.map import markers
+from milepost.widgets.map.backdrop import Backdrop
 from milepost.widgets.map.camera import Camera
 from milepost.widgets.map.crossings import draw_crossings
-from milepost.widgets.map.ground import Ground
+from milepost.widgets.map.ground import Ground, draw_margins
+from milepost.widgets.map.tiles_dialog import TilesDialog, chosen_tiles
 from milepost.widgets.map.worksites import draw_worksites
 
 _CLICK_PX = 12
+_CROWD_PX = 3
 _CLOSE_PX_PER_M = 0.15
 _FOLLOW_PX_PER_M = 0.4
 _MOST_NAMES = 60
@@ -43,7 +48,11 @@ class MapView(QWidget):
         self._grip: tuple[QPointF, Camera] | None = None
         self.follow = Toggle("Follow", self, "Shift+F", "Keep the selected vehicle in the middle")
         self.fit = Action("Fit", self, self._fit, tip="Show the whole line")
-        self.addActions([self.follow, self.fit])
+        tiles = Action("Tiles…", self, self._choose_tiles, tip="Put a street map underneath")
+        self.addActions([self.follow, tiles, self.fit])
+        self._backdrop: Backdrop | None = None
+        self._tile_fault = ""
+        self._lay_tiles()
         self.follow.toggled.connect(self._follow_toggled)
         model.updated.connect(self._refresh)
         model.selection.changed.connect(self._follow_selection)
@@ -54,19 +63,21 @@ class MapView(QWidget):
         return self._chosen or Camera.fitting(self._ground.area_m, self.size())
 
     def point_of(self, vehicle: str) -> QPoint:
-        return self._points()[vehicle].toPoint()
+        at_m = markers.position_m(self._model.line.network, self._model.snapshot.vehicles[vehicle])
+        return self.camera.transform(self.size()).map(QPointF(*at_m)).toPoint()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         model, camera, size, space = self._model, self.camera, self.size(), LabelSpace()
         frame, network, chosen = QRectF(self.rect()), model.line.network, model.selection.vehicle
-        vehicles, close = model.snapshot.vehicles, camera.px_per_m >= _CLOSE_PX_PER_M
-        shown = [(vehicles[name], at) for name, at in self._points().items() if frame.contains(at)]
-        shown.sort(key=lambda pair: (pair[0].id == chosen, pair[0].priority or 0))
+        close = camera.px_per_m >= _CLOSE_PX_PER_M
+        shown = self._in_sight()
         small = not close and len(shown) > 40
         with QPainter(self) as painter:
             painter.drawPixmap(0, 0, self._ground_pixmap(camera))
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            self._ground.draw_margins(painter, camera, size, space)
+            tiles = self._backdrop.caption if self._backdrop else self._tile_fault
+            credit = " · ".join(dict.fromkeys(filter(None, (model.line.credit, tiles))))
+            draw_margins(painter, camera, size, credit, space)
             for draw in (draw_worksites, draw_crossings):
                 draw(painter, model, camera.transform(size), space)
             for vehicle, at in shown:
@@ -89,7 +100,7 @@ class MapView(QWidget):
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         grip, self._grip = self._grip, None
         if grip and not _dragged(grip[0], event):
-            away_px = {n: (at - grip[0]).manhattanLength() for n, at in self._points().items()}
+            away_px = {v.id: (at - grip[0]).manhattanLength() for v, at in self._in_sight()}
             nearest = min(away_px, key=away_px.__getitem__, default=None)
             if nearest and away_px[nearest] <= _CLICK_PX:
                 self._model.selection.select(nearest)
@@ -106,12 +117,23 @@ class MapView(QWidget):
         else:
             super().keyPressEvent(event)
 
-    def _points(self) -> dict[str, QPointF]:
-        network, transform = self._model.line.network, self.camera.transform(self.size())
-        return {
-            name: transform.map(QPointF(*markers.position_m(network, vehicle)))
-            for name, vehicle in self._model.snapshot.vehicles.items()
-        }
+    def _in_sight(self) -> list[tuple[VehicleView, QPointF]]:
+        """Those that matter most come last. Of plain ones on the same few pixels, one will do."""
+        model, to_px, size = self._model, self.camera.transform(self.size()), self.size()
+        scale, left_px, top_px = to_px.m11(), to_px.dx(), to_px.dy()
+        width_px, height_px, chosen = size.width(), size.height(), model.selection.vehicle
+        plain, marked = {}, []
+        for vehicle in model.snapshot.vehicles.values():
+            x_m, y_m = markers.position_m(model.line.network, vehicle)
+            x_px, y_px = left_px + scale * x_m, top_px - scale * y_m
+            if not (0 <= x_px <= width_px and 0 <= y_px <= height_px):
+                continue
+            if vehicle.alarms or vehicle.stale or vehicle.id == chosen:
+                marked.append((vehicle, x_px, y_px))
+            else:
+                plain[x_px // _CROWD_PX, y_px // _CROWD_PX] = vehicle, x_px, y_px
+        marked.sort(key=lambda each: (each[0].id == chosen, each[0].priority or 0))
+        return [(vehicle, QPointF(*at)) for vehicle, *at in (*plain.values(), *marked)]
 
     def _ground_pixmap(self, camera: Camera) -> QPixmap:
         ratio = self.devicePixelRatioF()
@@ -122,9 +144,32 @@ class MapView(QWidget):
             pixmap.fill(QColor(theme.current().panel))
             with QPainter(pixmap) as painter:
                 painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+                if self._backdrop:
+                    self._backdrop.draw(painter, camera, self.size())
                 self._ground.draw(painter, camera, self.size())
             self._drawn = wanted, pixmap
         return self._drawn[1]
+
+    def _choose_tiles(self) -> None:
+        dialog = TilesDialog(self)
+        dialog.accepted.connect(self._lay_tiles)
+        dialog.show()
+
+    def _lay_tiles(self) -> None:
+        if self._backdrop:
+            self._backdrop.deleteLater()
+        self._backdrop, self._tile_fault = None, ""
+        try:
+            if tiles := chosen_tiles():
+                self._backdrop = Backdrop(tiles, self._model.line.network.plane, self)
+                self._backdrop.arrived.connect(self._redraw_ground)
+        except BadInput as error:
+            self._tile_fault = f"No tiles: {error}"
+        self._redraw_ground()
+
+    def _redraw_ground(self) -> None:
+        self._drawn = None, QPixmap()
+        self.update()
 
     def _zoom(self, factor: float, about_px: QPointF) -> None:
         self._look(self.camera.zoomed(factor, about_px))

@@ -1,0 +1,92 @@
+"""Map tiles, from an MBTiles file or a server that the user names."""
+
+import html
+import re
+import sqlite3
+import urllib.request
+from contextlib import closing
+from http.client import HTTPException
+from pathlib import Path
+from typing import Any, NamedTuple, Protocol
+
+from milepost.errors import BadInput, MilepostError
+
+MAX_TILE_BYTES = 4 << 20
+_TIMEOUT_S = 10
+
+
+class Tile(NamedTuple):
+    """In the web's usual numbering: rows count from the north."""
+
+    zoom: int
+    column: int
+    row: int
+
+
+class Tiles(Protocol):
+    credit: str
+    zooms: range
+
+    def picture(self, tile: Tile) -> bytes:
+        """Empty where there is none. Raises MilepostError; any thread may call it."""
+
+
+def open_tiles(source: str, credit: str = "") -> Tiles:
+    return _Server(source, credit) if "://" in source else _File(Path(source).expanduser(), credit)
+
+
+class _Server:
+    zooms = range(20)
+
+    def __init__(self, template: str, credit: str) -> None:
+        if not (
+            re.match("https?://", template) and all(f"{{{part}}}" in template for part in "zxy")
+        ):
+            raise BadInput("a tile URL starts with https:// or http://, and has {z}, {x} and {y}")
+        if not credit.strip():
+            raise BadInput("tiles from a server need the credit that their provider asks for")
+        self._template, self.credit = template, credit
+
+    def picture(self, tile: Tile) -> bytes:
+        url = self._template
+        for part, number in zip("zxy", tile, strict=True):
+            url = url.replace(f"{{{part}}}", str(number))
+        try:
+            request = urllib.request.Request(url, headers={"User-Agent": "Milepost"})
+            with urllib.request.urlopen(request, timeout=_TIMEOUT_S) as answer:
+                return bytes(answer.read(MAX_TILE_BYTES))
+        except (OSError, HTTPException, ValueError) as error:
+            # The error's own text may quote the URL, and with it a key.
+            if (status := getattr(error, "code", None)) == 404:
+                return b""
+            raise MilepostError(f"the tile server answers {status or 'nothing'}") from None
+
+
+class _File:
+    def __init__(self, path: Path, credit: str) -> None:
+        self._path = path
+        about = dict(self._rows("SELECT name, value FROM metadata"))
+        if about.get("format") == "pbf":
+            raise BadInput("holds vector tiles; Milepost draws PNG, JPEG or WebP tiles", path)
+        ends = "SELECT (SELECT min(zoom_level) FROM tiles), (SELECT max(zoom_level) FROM tiles)"
+        ((least, most),) = self._rows(ends)
+        if not (isinstance(least, int) and isinstance(most, int) and 0 <= least <= most <= 30):
+            raise BadInput("holds no tiles", path)
+        self.zooms = range(least, most + 1)
+        stated = html.unescape(re.sub("<[^>]*>", "", str(about.get("attribution", ""))[:2000]))
+        self.credit = credit or stated or f"Tiles: {path.name}"
+
+    def picture(self, tile: Tile) -> bytes:
+        rows = self._rows(
+            "SELECT tile_data FROM tiles WHERE zoom_level = ? AND tile_column = ? AND tile_row = ?",
+            (tile.zoom, tile.column, 2**tile.zoom - 1 - tile.row),  # MBTiles count from the south.
+        )
+        return rows[0][0][:MAX_TILE_BYTES] if rows and isinstance(rows[0][0], bytes) else b""
+
+    def _rows(self, query: str, values: tuple[int, ...] = ()) -> list[Any]:
+        try:
+            uri = f"{self._path.resolve().as_uri()}?mode=ro"
+            with closing(sqlite3.connect(uri, uri=True)) as database:
+                return database.execute(query, values).fetchmany(1000)
+        except sqlite3.Error as error:
+            raise BadInput(f"cannot be read as MBTiles: {error}", self._path) from None
