@@ -4,18 +4,20 @@ The record stores them under these tags and field names: add fields with default
 """
 
 import math
+from enum import StrEnum
 from typing import Annotated, Literal, NamedTuple
 
 from msgspec import Meta, Struct
 
 from milepost.app.crossings.messages import CrossingEvent
 from milepost.app.rule_set import RuleSet
-from milepost.app.timed import MAX_NAME_CHARACTERS, MAX_TEXT_CHARACTERS, Timed, require_time
+from milepost.app.timed import MAX_NAME_CHARACTERS, MAX_TEXT_CHARACTERS, Name, Timed, require_time
 from milepost.app.worksites.messages import WorksiteReport
 from milepost.track_profiles.profile import SpeedProfile, Stretch
 
 MAX_VEHICLES = 5000
 MAX_VEHICLE_LENGTH_M = 10_000
+MAX_MISSED_TAGS = 8
 STATUS_EVERY_S = 10
 
 
@@ -46,7 +48,7 @@ class Fix(Timed, frozen=True, kw_only=True, tag="fix", gc=False):
     consist: str = ""
     """Shared by the cars of one coupled set."""
     fix_type: str = ""
-    """`single`, `differential`, `RTK`, `RTK float` or `dead reckoning`, where it is known."""
+    """`single`, `differential`, `RTK`, `RTK float`, `odometer` or `dead reckoning`, if known."""
     base_station: str = ""
     satellites: int | None = None
     alert: str = ""
@@ -90,6 +92,33 @@ class Download(Struct, frozen=True, kw_only=True, omit_defaults=True):
     """The one that it refused."""
 
 
+class Alert(StrEnum):
+    """What a cab shows and sounds, gravest first."""
+
+    HEAD_ON = "head-on"
+    GAP = "gap"
+    TERMINUS = "terminus"
+    OVERSPEED = "overspeed"
+    TURNOUT = "turnout"
+    PRE_ALERT = "pre-alert"
+    PLATFORM_DUTY = "platform duty"
+
+
+class Part(StrEnum):
+    CONTROLLER_1 = "controller 1"
+    CONTROLLER_2 = "controller 2"
+    READER_1 = "reader 1"
+    READER_2 = "reader 2"
+
+
+class Health(Struct, frozen=True, kw_only=True, omit_defaults=True):
+    failed: Annotated[tuple[Part, ...], Meta(max_length=len(Part))] = ()
+    missed_tags: Annotated[tuple[Name, ...], Meta(max_length=MAX_MISSED_TAGS)] = ()
+    """Those that it has lately run over without reading them."""
+    slipped: bool = False
+    """A wheel has slipped or slid since the last reference point."""
+
+
 class VehicleStatus(Timed, frozen=True, kw_only=True, tag="status"):
     """From an on-board unit, every few seconds and on any change. Each says all there is."""
 
@@ -98,6 +127,11 @@ class VehicleStatus(Timed, frozen=True, kw_only=True, tag="status"):
     profile_digest: _Digest
     restrictions_digest: _Digest = ""
     download: Download | None = None
+    alerts: Annotated[tuple[Alert, ...], Meta(max_length=len(Alert))] = ()
+    health: Health = Health()
+    automatic: bool = False
+    stop_fix: tuple[float, float] | None = None
+    """The receiver's own latitude and longitude while it stands, for surveying stopping marks."""
 
     def __post_init__(self) -> None:
         _require_sender(self.time_s, self.vehicle)

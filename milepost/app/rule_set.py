@@ -63,6 +63,17 @@ class DeploymentRules(Section, frozen=True, kw_only=True):
     timeout_s: Annotated[float, Meta(ge=20, le=1_000_000)] = 60.0
 
 
+class OnboardRules(Section, frozen=True, kw_only=True):
+    pulses_per_turn: Positive = 110
+    new_wheel_m: Positive = 0.72
+    reference_m: Positive = 1.0
+    mark_radius_m: Positive = 3.0
+    slip_mps2: Positive = 3.0
+    turnout_kmh: Positive = 15.0
+    turnout_tag_m: Positive = 16.0
+    request_loop_m: Positive = 18.0
+
+
 class WorkerRules(Section, frozen=True, kw_only=True):
     caution_m: Positive
     alarm_m: Positive
@@ -92,6 +103,7 @@ class RuleSet(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True, dic
     worker: WorkerRules
     crossing: CrossingRules
     deployment: DeploymentRules = DeploymentRules()
+    onboard: OnboardRules = OnboardRules()
 
     @cached_property
     def braking(self) -> Braking:

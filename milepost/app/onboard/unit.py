@@ -47,7 +47,7 @@ class OnboardUnit:
             if isinstance(message, Chunk):
                 self._receiver.take(message, now_s)
                 news = True
-            else:
+            elif isinstance(message, Restrictions):
                 news |= self._restrict(message)
         if (staged := self.installation.staged) and (standing or staged.urgent):
             self.installation.activate()

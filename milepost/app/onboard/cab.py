@@ -1,0 +1,58 @@
+"""What a cab panel shows, and where a window gets it from."""
+
+from typing import NamedTuple, Protocol, runtime_checkable
+
+from msgspec import Struct
+
+from milepost.app.downlink import Ahead
+from milepost.app.messages import Alert, Health
+from milepost.app.positioning.location import Quality
+from milepost.track_profiles.track import Place
+
+
+class LimitAhead(NamedTuple):
+    distance_m: float
+    limit_mps: float
+
+
+class CabView(Struct, frozen=True, kw_only=True, gc=False):
+    """Whatever is None is unknown."""
+
+    vehicle: str
+    time_s: float
+    place: Place | None = None
+    quality: Quality = Quality.OFF_TRACK
+    doubt_m: float | None = None
+    speed_mps: float | None = None
+    limit_mps: float | None = None
+    lower_limit: LimitAhead | None = None
+    ahead: Ahead | None = None
+    """The centre's last word for as long as that is valid, with its gap carried forward."""
+    alerts: tuple[Alert, ...] = ()
+    health: Health = Health()
+    controller: int | None = None
+    """The one that is followed, 1 or 2. None without an odometer."""
+    wheel_diameter_m: float | None = None
+    route: str = ""
+    run: str = ""
+    desk: str = ""
+    doors_open: bool = False
+    coupled: str = ""
+    profile_version: int = 0
+    automatic: bool = False
+
+
+@runtime_checkable
+class Cabs(Protocol):
+    """A world whose vehicles have on-board units."""
+
+    def cab(self, name: str) -> CabView | None:
+        """From any thread."""
+
+
+@runtime_checkable
+class Drivable(Protocol):
+    """A world whose vehicles can drive themselves."""
+
+    def drive_automatically(self, name: str, on: bool) -> None:
+        """From any thread. It takes effect with the next step."""
