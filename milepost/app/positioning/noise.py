@@ -18,6 +18,9 @@ _STRAYED_M = 8
 _FIRST_FIXES = 10
 _MEMORY_FIXES = 120
 _ENOUGH_SATELLITES = 7
+_CALM_SHARE = 0.1**2
+_CALM_FIXES = 8
+"""So many in a row within a tenth of the spread are no chance: that spread is not true now."""
 
 
 def _decorrelation(elapsed_s: float) -> float:
@@ -32,6 +35,7 @@ class Noise(Struct, array_like=True, gc=False):
     """The variance that the changes of that distance imply, were they the usual drift."""
     variance_m2: float = _USUAL_M2
     """On each axis: what to expect, from the two above."""
+    calm_fixes: int = 0
 
     @property
     def largest_m(self) -> float:
@@ -47,6 +51,12 @@ class Noise(Struct, array_like=True, gc=False):
         if satellites and satellites < _ENOUGH_SATELLITES:
             variance_m2 *= (_ENOUGH_SATELLITES / satellites) ** 2
         return variance_m2, 1 - lost
+
+    def outlived(self, aside_m: float) -> bool:
+        """Counts a moving vehicle's fix, and says whether what was learnt came from a bad spell."""
+        calm = aside_m * aside_m < _CALM_SHARE * self.spread_m2
+        self.calm_fixes = self.calm_fixes + 1 if calm else 0
+        return self.calm_fixes >= _CALM_FIXES
 
     def learn(self, aside_m: float, change_m: float, elapsed_s: float) -> None:
         if aside_m > _STRAYED_M and self.fixes > _FIRST_FIXES and elapsed_s <= SLOW_FEED_S:

@@ -30,6 +30,8 @@ _DRIFT_S = 120
 _CARRY_S = 10
 _FORGET_S = 180
 _SURPRISE_M = 10
+_MOVED_M = 0.5
+"""A standing receiver may repeat one position, which says nothing of its noise."""
 _GOOD_ODDS = 0.01
 _FEWEST_SATELLITES = 4
 
@@ -106,6 +108,8 @@ class Positioner:
             tracking.usable_s = time_s
             if tracking.steady:
                 nearest_m = min([abs(match.foot.aside_m) for match in matches])
+                if straight_m > _MOVED_M and tracking.noise.outlived(nearest_m):
+                    tracking.noise = Noise()
                 tracking.noise.learn(nearest_m, best.aside_change_m, elapsed_s)
         return self._placed(tracking, best, usable and _measured(fix), length_m)
 

@@ -81,7 +81,7 @@ class Surroundings:
         """
         track = self._network.tracks[leg.track]
         run_m = track.run_m(offset_m, leg.direction)
-        if length_m <= run_m <= track.length_m:
+        if run_m >= length_m and 0 <= offset_m <= track.length_m:
             return Place(leg.track, offset_m, leg.direction), ()
         while run_m > track.length_m and len(onward := self._network.onward[leg]) == 1:
             run_m -= track.length_m

@@ -1,12 +1,12 @@
 import math
 
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from milepost.app.positioning.location import Location, Quality
 from milepost.app.positioning.positioner import Implausible
-from tests.app.positioning.runs import bare, changed, locate, shifted
+from tests.app.positioning.runs import bare, changed, locate, noisy, shifted
 from tests.railways import drive, fix, junction, straight
 
 
@@ -41,6 +41,12 @@ def test_a_vehicle_that_really_is_elsewhere_is_believed_at_the_third_fix():
     assert found[22].place.offset_m == pytest.approx(3020, abs=0.03)
 
 
+def test_a_spell_of_poor_fixes_is_forgotten_once_they_are_exact_again():
+    fixes = drive("A", 100, 36, 80)
+    found = locate(straight(), noisy(fixes[:60], sigma_m=6) + fixes[60:])
+    assert [f.place.offset_m for f in found[70:]] == pytest.approx(range(800, 900, 10), abs=0.03)
+
+
 def test_the_far_side_of_the_earth_is_off_track():
     antipode = changed([fix(0, "A", 0, 40)], 0, lat=-50.0, lon=-172.0)
     assert locate(straight(), antipode)[0].quality == Quality.OFF_TRACK
@@ -56,6 +62,8 @@ STEPS = st.tuples(
 
 
 @given(st.lists(STEPS, max_size=25), st.sampled_from([0, 30, 10_000]))
+@example([(1e-6, 0, 0, None, None), (30, 116, 49, None, None)], 0)
+@example([(1e-6, 18, 0, None, None), (1e-6, 0, 0.0078125, None, None)], 0)
 def test_after_any_fixes_at_all_a_vehicle_is_found_again(steps, length_m):
     fixes, second, railway = [], 0.0, junction()
     for wait_s, east_m, north_m, speed_mps, heading_deg in steps:
