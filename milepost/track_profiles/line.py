@@ -11,6 +11,9 @@ PLATFORM = "platform"
 CROSSING = "crossing"
 TUNNEL = "tunnel"
 TURNOUT = "turnout"
+POST = "post"
+SECTION = "section"
+ZONE = "zone"
 
 
 @dataclass(frozen=True, slots=True)

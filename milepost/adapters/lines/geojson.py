@@ -17,7 +17,7 @@ NETRELATION, LIMIT, ROUTE = "netrelation", "limit", "route"
 
 # People's own data uses `kind` for sorts of track too, so any other LineString is a track.
 _NEVER_TRACK = {NETRELATION, LIMIT, ROUTE, PLATFORM, CROSSING, TUNNEL, TURNOUT}
-_NEVER_TRACK |= {"tag", "section", "zone"}
+_NEVER_TRACK |= {"tag", "section", "zone", "post"}
 
 
 def read_geojson(content: bytes, default_name: str, omissions: Omissions) -> Line:

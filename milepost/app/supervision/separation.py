@@ -11,7 +11,8 @@ from milepost.units import distance_text
 SEPARATION = Kind(
     "separation",
     {
-        "prompt": Level("Train ahead", Priority.LOW, "{subject} follows {other}. Watch the gap."),
+        # On a busy line most trains are in this band, so listing it would be a flood.
+        "prompt": Level("Train ahead", Priority.STATE, "{subject} follows {other}. Watch the gap."),
         "alarm": Level(
             "Too close", Priority.HIGH, "Call the driver of {subject} and have them slow down."
         ),

@@ -51,7 +51,8 @@ class Silence(Rule):
             age_s = now_s - vehicle.fix.time_s
             if age_s > staleness.forget_s:
                 railway.forget(vehicle.id)
-            elif age_s > staleness.stale_s:
+            elif age_s > staleness.stale_s and vehicle.fix.role == "vehicle":
+                # A silent worker has an alarm of its own kind.
                 quiet[vehicle.fix.feed].append(vehicle)
         for name, feed in railway.feeds.items():
             if not feed.down:

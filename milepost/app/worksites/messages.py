@@ -1,6 +1,10 @@
 """What the train describer and workers' terminals say, and what terminals are told."""
 
+from msgspec import Struct
+
+from milepost.app.rule_set import WorkerRules
 from milepost.app.timed import Addressed, LinesideEvent, Name
+from milepost.track_profiles.track import Place
 
 
 class DescriberEntry(LinesideEvent, frozen=True, kw_only=True, tag="describer"):
@@ -11,8 +15,32 @@ class DescriberEntry(LinesideEvent, frozen=True, kw_only=True, tag="describer"):
     delay_s: float | None = None
 
 
+class Train(Struct, frozen=True, kw_only=True, omit_defaults=True):
+    """What the two sources last said of a train. Either may have said nothing."""
+
+    name: str
+    front: Place | None = None
+    fix_s: float = 0.0
+    direction_known: bool = True
+    speed_mps: float | None = None
+    length_m: float = 0.0
+    section: str = ""
+    described_s: float = 0.0
+    delay_s: float | None = None
+    disputed: bool = False
+    """Its fixes and the describer have disagreed for longer than is allowed."""
+
+
 class TrainsNear(Addressed, frozen=True, kw_only=True, tag="trains"):
-    pass
+    """Sent every second, and each says all there is. It holds no verdict: the terminal judges."""
+
+    heard_s: float
+    """The time of the terminal's last fix. It dates this message by the terminal's own clock."""
+    track: str
+    """Where that fix was placed."""
+    rules: WorkerRules
+    line_mps: float = 0.0
+    trains: tuple[Train, ...] = ()
 
 
 WorksiteReport = DescriberEntry

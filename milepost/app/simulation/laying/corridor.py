@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from milepost.app.simulation.laying.alignment import Alignment, Corner
 from milepost.app.simulation.laying.strand import Strand
-from milepost.track_profiles.line import PLATFORM, TUNNEL
+from milepost.track_profiles.line import PLATFORM, POST, TUNNEL
 from milepost.track_profiles.track import BACKWARD, FORWARD
 from milepost.units import KMH
 
@@ -30,6 +30,8 @@ class Standards:
     lateral_mps2: float
     platform_mps: float
     turnout_mps: float
+    through_mps: float | None = None
+    """Straight over a turnout, where that may be faster than turning off."""
 
 
 class Zone(NamedTuple):
@@ -72,12 +74,20 @@ class Corridor:
         self.zones.append(Zone(from_m, to_m, limit_mps, reason))
 
     def tunnel(self, name: str, from_m: float, to_m: float) -> None:
-        self.features += [Feature(TUNNEL, main, from_m, to_m, name) for main in self.mains.values()]
+        self.mark(TUNNEL, name, from_m, to_m)
+
+    def mark(self, kind: str, name: str, from_m: float, to_m: float, ref: str = "") -> None:
+        """On both main tracks."""
+        self.features += [Feature(kind, s, from_m, to_m, name, ref) for s in self.mains.values()]
+
+    def posts(self) -> None:
+        for km in range(int(self.length_m // 1000) + 1):
+            self.mark(POST, "", 1000.0 * km, 1000.0 * km, str(km))
 
     def turnout(self, side: int, at_m: float) -> None:
         main, half_m = self.mains[side], self.standards.swing_m / 3
         main.turnouts_m.add(at_m)
-        limit_mps = self.standards.turnout_mps
+        limit_mps = self.standards.through_mps or self.standards.turnout_mps
         self.zones.append(Zone(at_m - half_m, at_m + half_m, limit_mps, "Turnout", main))
 
     def stop(self, name: str, at_m: float, loops: Sequence[int] = ()) -> None:
@@ -91,12 +101,14 @@ class Corridor:
         """Trailing, so that only a train that reverses can take it."""
         self._cross(f"crossover-{at_m:.0f}", at_m, DOWN, None)
 
-    def siding(self, side: int, at_m: float, length_m: float) -> None:
+    def siding(self, side: int, at_m: float, length_m: float) -> Strand:
         """Trailing too: it runs back from its turnout, beside the main track."""
         swung_m, end_m = at_m - side * self.standards.swing_m, at_m - side * length_m
         course = sorted([(at_m, side), (swung_m, 3 * side), (end_m, 3 * side)])
-        self._slow(self._strand(f"siding-{at_m:.0f}", course, None), "Siding")
+        siding = self._strand(f"siding-{at_m:.0f}", course, None)
+        self._slow(siding, "Siding")
         self.turnout(side, at_m)
+        return siding
 
     def stub_terminus(self, name: str, end: int) -> None:
         """Two dead-end platforms behind a scissors crossover, where the `end` track leads."""

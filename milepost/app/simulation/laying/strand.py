@@ -23,7 +23,9 @@ class Laid(NamedTuple):
 
     def span_m(self, from_m: float, to_m: float) -> tuple[float, float] | None:
         """The offsets of what lies between two chainages, if anything does."""
-        if min(to_m, self.chainages_m[-1]) - max(from_m, self.chainages_m[0]) < 0.5:
+        first_m, last_m = self.chainages_m[0], self.chainages_m[-1]
+        point_on_it = first_m <= from_m == to_m < last_m
+        if not point_on_it and min(to_m, last_m) - max(from_m, first_m) < 0.5:
             return None
         start_m, end_m = np.interp((from_m, to_m), self.chainages_m, self.track.offsets_m)
         return round(float(start_m), 1), round(float(end_m), 1)

@@ -1,0 +1,55 @@
+"""What a worksite is told. The centre and the terminal come to it by the same code."""
+
+from typing import Literal
+
+from msgspec import Struct
+
+from milepost.track_profiles.track import Place
+
+Warning = Literal["clear", "caution", "alarm"]
+Level = Warning | Literal["failure"]
+GRAVITY: tuple[Warning, ...] = ("clear", "caution", "alarm")
+SIDES = (-1, 1)
+"""Towards lower and higher kilometres."""
+
+
+class Approach(Struct, frozen=True, kw_only=True, omit_defaults=True):
+    train: str
+    side: int
+    """The one that it comes from."""
+    distance_m: float
+    """0 while it passes."""
+    level: Warning
+    speed_mps: float | None = None
+    section: str = ""
+    delay_s: float | None = None
+    note: str = ""
+    """Why the distance is an assumption: `in tunnel`, `shunting`, `stabled` or `silent`."""
+
+
+class Verdict(Struct, frozen=True, kw_only=True, omit_defaults=True):
+    place: Place | None = None
+    """On the nearest track, facing the higher kilometres."""
+    approaches: tuple[Approach, ...] = ()
+    """Nearest first."""
+    faults: tuple[str, ...] = ()
+    zone: str = ""
+    """The kind that the site lies in, where the terminal must not be relied on."""
+    caution_m: float = 0.0
+    alarm_m: float = 0.0
+
+    @property
+    def level(self) -> Level:
+        """A train known to be upon the site is more urgent than a failure."""
+        heard = [a.level for a in self.approaches if a.note != "silent"]
+        if self.faults and "alarm" not in heard:
+            return "failure"
+        return max(heard, key=GRAVITY.index, default="clear")
+
+    def nearest(self, side: int) -> Approach | None:
+        """The gravest, since a faster train is warned of from further off."""
+        approaches = (a for a in self.approaches if a.side == side)
+        return max(approaches, key=lambda a: GRAVITY.index(a.level), default=None)
+
+    def level_of(self, train: str) -> Warning:
+        return next((a.level for a in self.approaches if a.train == train), "clear")

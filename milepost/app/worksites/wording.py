@@ -1,0 +1,33 @@
+"""Verdicts in words, alike in the alarm list, on the schematic and on the terminal."""
+
+from milepost.app.worksites.verdict import Approach, Level, Verdict
+from milepost.units import distance_text
+
+OFF_TRACK = "not beside any known track"
+TITLES: dict[Level, str] = {
+    "clear": "All is well",
+    "caution": "Train near",
+    "alarm": "Clear the track",
+    "failure": "No protection",
+}
+
+
+def distance_words(approach: Approach) -> str:
+    if approach.distance_m:
+        return distance_text(approach.distance_m)
+    return "here" if approach.note else "passing"
+
+
+def approach_text(approach: Approach) -> str:
+    if approach.distance_m:
+        text = f"{approach.train} approaching, {distance_words(approach)}"
+    else:
+        text = f"{approach.train} {'may be here' if approach.note else 'passing'}"
+    return f"{text} ({approach.note})" if approach.note else text
+
+
+def summary(verdict: Verdict) -> str:
+    if verdict.level == "failure":
+        return "; ".join(verdict.faults)
+    gravest = next((a for a in verdict.approaches if a.level == verdict.level != "clear"), None)
+    return approach_text(gravest) if gravest else "no train near"
