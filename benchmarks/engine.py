@@ -1,5 +1,6 @@
 """The whole engine on one core, over Cologne's real network and simulated fixes."""
 
+import gc
 import tempfile
 import time
 
@@ -12,6 +13,7 @@ from milepost.app.messages import Fix
 
 
 def main() -> None:
+    gc.set_threshold(100_000)  # As the `milepost` command does.
     folder = real_data("cologne")
     line, log = folder / "cologne-railway.osm.pbf", folder / "fixes.csv.gz"
     setup = SetupFiles(line).read()

@@ -21,7 +21,8 @@ class Admission:
     def admit(self, fix: Fix) -> Vehicle | None:
         """The vehicle, moved to the fix; or None, with the refusal in the logbook."""
         railway = self._railway
-        fix = self._in_this_era(fix)
+        if railway.now_s - fix.time_s > GPS_ERA_S / 2:
+            fix = self._in_this_era(fix)
         vehicle = railway.vehicles.get(fix.vehicle)
         if reason := self._objection(fix, vehicle):
             railway.logbook.refuse(fix.time_s, fix.vehicle, reason)
@@ -48,14 +49,15 @@ class Admission:
 
     def _objection(self, fix: Fix, vehicle: Vehicle | None) -> str:
         railway = self._railway
+        staleness = railway.rules.staleness
         if fix.lat == 0 and fix.lon == 0:
             return "no position (0, 0)"
-        if fix.time_s > railway.now_s + railway.rules.staleness.future_s:
+        if fix.time_s > railway.now_s + staleness.future_s:
             return "dated in the future"
         if vehicle and fix.time_s <= vehicle.fix.time_s:
             seen = fix.time_s == vehicle.fix.time_s or fix.time_s in vehicle.earlier_times_s
             return REPEAT if seen else LATE
-        if fix.time_s < railway.now_s - railway.rules.staleness.forget_s:
+        if fix.time_s < railway.now_s - staleness.forget_s:
             return "too old"
         if not vehicle and len(railway.vehicles) >= MAX_VEHICLES:
             return f"over the limit of {MAX_VEHICLES:,} vehicles"
@@ -66,7 +68,7 @@ class Admission:
         railway = self._railway
         behind_s = railway.now_s - fix.time_s
         eras = round(behind_s / GPS_ERA_S)
-        if eras < 1 or abs(behind_s - eras * GPS_ERA_S) > railway.rules.staleness.forget_s:
+        if abs(behind_s - eras * GPS_ERA_S) > railway.rules.staleness.forget_s:
             return fix
         if railway.logbook.first_mention(f"rollover {fix.vehicle}"):
             railway.logbook.notice(
@@ -77,10 +79,11 @@ class Admission:
         return replace(fix, time_s=fix.time_s + eras * GPS_ERA_S)
 
     def _credit_feed(self, vehicle: Vehicle) -> None:
-        feed = self._railway.feed(vehicle.fix.feed)
-        feed.newest_s = max(feed.newest_s, vehicle.fix.time_s)
+        feed, time_s = self._railway.feed(vehicle.fix.feed), vehicle.fix.time_s
+        if time_s > feed.newest_s:
+            feed.newest_s = time_s
         if vehicle.earlier_times_s:
-            latest_s = vehicle.fix.time_s - vehicle.earlier_times_s[-1]
+            latest_s = time_s - vehicle.earlier_times_s[-1]
             # Nine steps down balance one up, so this settles where a tenth of intervals are longer.
             usual_s = feed.interval_s or latest_s
             feed.interval_s = usual_s * (1.045 if latest_s > usual_s else 0.995)

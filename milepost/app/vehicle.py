@@ -17,7 +17,7 @@ _REMEMBERED_TIMES = 8
 _SPEED_MARKS = 40
 
 
-class Vehicle(Struct, array_like=True):
+class Vehicle(Struct, array_like=True, gc=False):
     fix: Fix
     location: Location
     tracking: Tracking
@@ -35,40 +35,40 @@ class Vehicle(Struct, array_like=True):
     recent_speeds: tuple[SpeedMark, ...] = ()
     since_s: dict[str, float] = {}
     """When each condition that a rule is timing began."""
+    id: str = ""
+    """Its fixes' name for it. Rules ask ten times a fix, too often for a property."""
 
-    @property
-    def id(self) -> str:
-        return self.fix.vehicle
+    def __post_init__(self) -> None:
+        self.id = self.fix.vehicle
 
     def move(self, fix: Fix, location: Location, now_s: float) -> None:
         elapsed_s = fix.time_s - self.fix.time_s
         usual_s = self.interval_s
-        self.interval_s = elapsed_s if usual_s is None else _towards(usual_s, elapsed_s)
-        self.delay_s = _towards(self.delay_s, max(0.0, now_s - fix.time_s))
+        if elapsed_s != usual_s:
+            self.interval_s = elapsed_s if usual_s is None else _towards(usual_s, elapsed_s)
+        age_s = now_s - fix.time_s if now_s > fix.time_s else 0.0
+        if age_s != self.delay_s:
+            self.delay_s = _towards(self.delay_s, age_s)
         self.earlier_times_s.append(self.fix.time_s)
         del self.earlier_times_s[:-_REMEMBERED_TIMES]
         before_mps, speed_mps = self.location.speed_mps, location.speed_mps
         if speed_mps is not None:
-            self.travelled_m += elapsed_s * (speed_mps + (before_mps or speed_mps)) / 2
+            self.travelled_m += elapsed_s * (speed_mps + (before_mps or speed_mps)) / 2.0
         self.fix, self.location, self.displaced = fix, location, False
 
     def position(self) -> Position:
         """To the centimetre: further digits are noise, and would double the size of a record."""
         fix, location, place, gap = self.fix, self.location, self.location.place, self.gap
         if gap:
-            gap = Gap(
-                gap.ahead,
-                _hundredths(gap.gap_m),
-                gap.needed_m and _hundredths(gap.needed_m),
-                gap.approximate,
-            )
+            needed_m = gap.needed_m and round(gap.needed_m * 100) / 100
+            gap = Gap(gap.ahead, round(gap.gap_m * 100) / 100, needed_m, gap.approximate)
         return Position(
             time_s=fix.time_s,
             vehicle=fix.vehicle,
             quality=location.quality,
             lat=round(location.lat * 1e7) / 1e7,
             lon=round(location.lon * 1e7) / 1e7,
-            place=place and Place(place.track, _hundredths(place.offset_m), place.direction),
+            place=place and Place(place.track, round(place.offset_m * 100) / 100, place.direction),
             speed_mps=location.speed_mps and round(location.speed_mps * 1000) / 1000,
             limit_mps=self.limit_mps,
             gap=gap,
@@ -82,21 +82,22 @@ class Vehicle(Struct, array_like=True):
         speed_mps, marks = self.location.speed_mps, self.recent_speeds
         if speed_mps is None:
             return
-        if (
-            not marks
-            or self.travelled_m - marks[-1].travelled_m >= max(10.0, 1.5 * speed_mps)
-            or abs(speed_mps - marks[-1].speed_mps) > 2.0
-            or self.limit_mps != marks[-1].limit_mps
-        ):
-            mark = SpeedMark(round(self.travelled_m), round(speed_mps * 16) / 16, self.limit_mps)
-            self.recent_speeds = (*marks[1 - _SPEED_MARKS :], mark)
+        if marks:
+            marked_m, marked_mps, limit_mps = marks[-1]
+            run_m = self.travelled_m - marked_m
+            near = run_m < 10.0 or run_m < 1.5 * speed_mps
+            if near and -2.0 <= speed_mps - marked_mps <= 2.0 and limit_mps == self.limit_mps:
+                return
+        mark = SpeedMark(round(self.travelled_m), round(speed_mps * 16) / 16, self.limit_mps)
+        self.recent_speeds = marks[1 - _SPEED_MARKS :] + (mark,)  # noqa: RUF005 (copies once)
 
     def lasted_s(self, condition: str, holds: bool) -> float:
         """How long a condition has held without a break, by the fixes' clock; -1 if it does not."""
-        if not holds:
-            self.since_s.pop(condition, None)
-            return -1.0
-        return self.fix.time_s - self.since_s.setdefault(condition, self.fix.time_s)
+        if holds:
+            return self.fix.time_s - self.since_s.setdefault(condition, self.fix.time_s)
+        if condition in self.since_s:
+            del self.since_s[condition]
+        return -1.0
 
     def good_for_s(self) -> float:
         return self.lasted_s("good", self.location.quality is Quality.GOOD)
@@ -107,13 +108,11 @@ class Vehicle(Struct, array_like=True):
 
     def sparse(self, rules: RuleSet) -> bool:
         """Whether its fixes are too far apart or too old for rules that count in seconds."""
-        return max(self.interval_s or 0.0, self.delay_s) > rules.separation.slowest_feed_s
+        slowest_s = rules.separation.slowest_feed_s
+        return self.delay_s > slowest_s or (self.interval_s or 0.0) > slowest_s
 
 
 def _towards(usual_s: float, latest_s: float) -> float:
     """A running mean in which one outage counts for little."""
-    return usual_s + 0.2 * (min(latest_s, 3 * usual_s + 1) - usual_s)
-
-
-def _hundredths(value: float) -> float:
-    return round(value * 100) / 100
+    most_s = 3.0 * usual_s + 1.0
+    return usual_s + 0.2 * ((latest_s if latest_s < most_s else most_s) - usual_s)

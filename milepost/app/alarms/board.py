@@ -29,7 +29,7 @@ class Board:
         # Kept apart, so that a pre-alert cannot displace an overspeed that nobody has seen yet.
         self._states = {a.key: a for a in saved.alarms if a.priority is Priority.STATE}
         self._seen_s = dict(saved.seen_s)
-        self._by_name: dict[str, list[AlarmKey]] = {}
+        self._by_name: dict[str, tuple[AlarmKey, ...]] = {}
         for key in self._seen_s:
             self._index(key)
 
@@ -44,7 +44,7 @@ class Board:
 
     def about(self, name: str) -> Iterable[AlarmKey]:
         """The active alarms that name something, as their subject or as the other."""
-        return tuple(self._by_name.get(name, ()))
+        return self._by_name.get(name, ())
 
     def listed(self) -> tuple[Alarm, ...]:
         """In the order to deal with them."""
@@ -112,9 +112,8 @@ class Board:
             return
         del self._seen_s[key]
         for name in _names(key):
-            self._by_name[name].remove(key)
-            if not self._by_name[name]:
-                del self._by_name[name]
+            if others := tuple(k for k in self._by_name.pop(name) if k != key):
+                self._by_name[name] = others
         if alarm.priority is Priority.STATE or alarm.state is AlarmState.ACKNOWLEDGED:
             state = AlarmState.CLOSED
         else:
@@ -187,7 +186,7 @@ class Board:
 
     def _index(self, key: AlarmKey) -> None:
         for name in _names(key):
-            self._by_name.setdefault(name, []).append(key)
+            self._by_name[name] = (*self.about(name), key)
 
 
 def _names(key: AlarmKey) -> set[str]:

@@ -6,7 +6,7 @@ from msgspec import Struct
 
 from milepost.app.positioning.speedometer import TOP_SPEED_MPS, TRACTION_MPS2, Speedometer
 
-_ERROR_M = 50
+_ERROR_M = 50.0
 _AGREEING_FIXES = 3
 """This many fixes that agree with each other outvote the past."""
 _MOST_REFUSALS = 5
@@ -21,9 +21,11 @@ class Sighting(Struct, array_like=True, gc=False):
     fixes: int = 1
 
     def reaches(self, time_s: float, point: complex, speed_mps: float, slack_m: float) -> bool:
+        distance_m = math.hypot(point.real - self.east_m, point.imag - self.north_m)
+        if distance_m <= _ERROR_M:
+            return True
         elapsed_s = time_s - self.time_s
         speed_mps = min(speed_mps + TRACTION_MPS2 * elapsed_s / 2, TOP_SPEED_MPS)
-        distance_m = math.hypot(point.real - self.east_m, point.imag - self.north_m)
         return distance_m <= speed_mps * elapsed_s + slack_m + _ERROR_M
 
 

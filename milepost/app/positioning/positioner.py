@@ -3,6 +3,7 @@
 import cmath
 import math
 from collections.abc import Sequence
+from operator import attrgetter
 from typing import NamedTuple
 
 from msgspec import Struct, field
@@ -21,19 +22,20 @@ from milepost.track_profiles.line import Route
 from milepost.track_profiles.network import Network
 from milepost.track_profiles.track import FORWARD, Leg, Place
 
-_NEAR_M = 12
-_USABLE_M = 50
+_NEAR_M = 12.0
+_USABLE_M = 50.0
 """A fix further than this from any track does not place a vehicle."""
-_DRIFTED_M = 120
+_DRIFTED_M = 120.0
 _DRIFT_S = 120
 """But one already placed is followed this far and this long, as in a tunnel."""
 _CARRY_S = 10
-_FORGET_S = 180
-_SURPRISE_M = 10
+_FORGET_S = 180.0
+_SURPRISE_M = 10.0
 _MOVED_M = 0.5
 """A standing receiver may repeat one position, which says nothing of its noise."""
 _GOOD_ODDS = 0.01
 _FEWEST_SATELLITES = 4
+_HYPOTHESIS = attrgetter("hypothesis")
 
 
 class Implausible(NamedTuple):
@@ -59,6 +61,15 @@ class Tracking(Struct, array_like=True, gc=False):
     def speed_ratio(self) -> float | None:
         """Reported speed over speed from movement, once there is firm evidence."""
         return self.speedometer.ratio
+
+    def learn_noise(self, matches: list[Match], step: Step) -> None:
+        nearest_m = math.inf
+        for match in matches:
+            if (away_m := abs(match.foot.aside_m)) < nearest_m:
+                nearest_m = away_m
+        if step.straight_m > _MOVED_M and self.noise.outlived(nearest_m):
+            self.noise = Noise()
+        self.noise.learn(nearest_m, matches[0].aside_change_m, step.elapsed_s)
 
 
 class Positioner:
@@ -90,7 +101,7 @@ class Positioner:
         seen = weigh(fix, step, tracking.speedometer.ratio, tracking.noise, length_m)
         matches = self._match(tracking, time_s, point, seen)
         was_steady = tracking.steady
-        expected_m = _SURPRISE_M + 3 * (seen.travel_doubt_m + math.sqrt(seen.error_m2))
+        expected_m = _SURPRISE_M + 3.0 * (seen.travel_doubt_m + math.sqrt(seen.error_m2))
         tracking.steady = bool(matches) and matches[0].surprise_m < expected_m
         # One stray fix moves nothing. If the next bears it out, the vehicle follows.
         if not matches or (was_steady and not tracking.steady and elapsed_s <= SLOW_FEED_S):
@@ -102,15 +113,12 @@ class Positioner:
             return Location(Quality.ESTIMATED, lat, lon, place, speed_mps, known, trail)
 
         best = matches[0]
-        tracking.hypotheses = [match.hypothesis for match in matches]
+        tracking.hypotheses = list(map(_HYPOTHESIS, matches))
         tracking.matched_s, tracking.matched_xy_m, tracking.matched_mps = time_s, xy_m, speed_mps
         if usable := abs(best.foot.aside_m) <= _USABLE_M:
             tracking.usable_s = time_s
             if tracking.steady:
-                nearest_m = min([abs(match.foot.aside_m) for match in matches])
-                if straight_m > _MOVED_M and tracking.noise.outlived(nearest_m):
-                    tracking.noise = Noise()
-                tracking.noise.learn(nearest_m, best.aside_change_m, elapsed_s)
+                tracking.learn_noise(matches, step)
         return self._placed(tracking, best, usable and _measured(fix), length_m)
 
     def _admit(self, tracking: Tracking, time_s: float, point: complex, length_m: float) -> bool:
@@ -162,7 +170,10 @@ class Positioner:
         quality = Quality.GOOD
         rivals: tuple[Place, ...] = ()
         if odds > _GOOD_ODDS:
-            quality, rivals = Quality.UNCERTAIN, tuple(self._on(o.leg, o.offset_m) for o in others)
+            quality, rivals = (
+                Quality.UNCERTAIN,
+                tuple([self._on(o.leg, o.offset_m) for o in others]),
+            )
         if not usable:
             quality = Quality.ESTIMATED
         speed_mps = tracking.matched_mps
@@ -183,9 +194,10 @@ class Positioner:
         return Location(Quality.GOOD, lat, lon, place, fix.speed_mps, rivals=tuple(others))
 
     def _on(self, leg: Leg, offset_m: float) -> Place:
-        if not 0 <= offset_m <= self._network.tracks[leg.track].length_m:
-            offset_m = 0.0 if offset_m < 0 else self._network.tracks[leg.track].length_m
-        return Place(leg.track, offset_m, leg.direction)
+        track = self._network.tracks[leg.track]
+        if not 0.0 <= offset_m <= track.length_m:
+            offset_m = 0.0 if offset_m < 0 else track.length_m
+        return Place(track.id, offset_m, leg.direction)
 
 
 def _off_track(fix: Fix, speed_mps: float | None) -> Location:

@@ -5,7 +5,7 @@ from statistics import median
 
 from msgspec import Struct
 
-TOP_SPEED_MPS = 165
+TOP_SPEED_MPS = 165.0
 TRACTION_MPS2 = 2.0
 BRAKING_MPS2 = 3.5
 SLOW_FEED_S = 4.0
@@ -17,7 +17,7 @@ _MOVING_MPS = 3.0
 _SMOOTH_MPS = 0.4
 """Steps this regular hold no noise, so the latest can stand for the speed."""
 _SHORTEST_STEP_S = 0.75
-_LONGEST_STEP_S = 120
+_LONGEST_STEP_S = 120.0
 _STEPS = 5
 _FIRM_STEPS = 15
 
@@ -47,7 +47,7 @@ class Speedometer(Struct, array_like=True, gc=False):
 
     def read(self, time_s: float, point: complex, reported_mps: float | None) -> float | None:
         moved_mps = self._step(time_s, point)
-        if reported_mps is None or (reported_mps == 0 and self._plainly_moving()):
+        if reported_mps is None or (reported_mps == 0.0 and self._plainly_moving()):
             speed_mps = self._derived_mps()
             if speed_mps is None or not self._possible(speed_mps, time_s, None):
                 return None
@@ -72,11 +72,12 @@ class Speedometer(Struct, array_like=True, gc=False):
         step_s = time_s - mark[0] if mark else math.inf
         if step_s < _SHORTEST_STEP_S:
             return None
-        self.mark = (time_s, point.real, point.imag)
+        east_m, north_m = point.real, point.imag
+        self.mark = (time_s, east_m, north_m)
         if mark is None or step_s > _LONGEST_STEP_S:
             self.steps_mps = ()
             return None
-        velocity = (point.real - mark[1]) / step_s, (point.imag - mark[2]) / step_s
+        velocity = (east_m - mark[1]) / step_s, (north_m - mark[2]) / step_s
         # What came before a long step says little about the speed now.
         kept = 1 if step_s > SLOW_FEED_S else _STEPS - 1
         self.steps_mps, self.step_s = (*self.steps_mps[-kept:], velocity), step_s
@@ -87,9 +88,9 @@ class Speedometer(Struct, array_like=True, gc=False):
         if before_mps is None or speed_mps > TOP_SPEED_MPS:
             return speed_mps <= TOP_SPEED_MPS
         rise_mps = speed_mps - before_mps
-        rate_mps2 = TRACTION_MPS2 if rise_mps > 0 else BRAKING_MPS2
+        rate_mps2 = TRACTION_MPS2 if rise_mps > 0.0 else BRAKING_MPS2
         in_time = abs(rise_mps) <= rate_mps2 * elapsed_s + _TOLERANCE_MPS
-        if moved_mps is None or (in_time and rise_mps < 2 * _MOVING_MPS):
+        if moved_mps is None or (in_time and rise_mps < 2.0 * _MOVING_MPS):
             return in_time
         if abs(moved_mps - speed_mps) < abs(moved_mps - before_mps):
             return True
@@ -105,7 +106,7 @@ class Speedometer(Struct, array_like=True, gc=False):
         both_mps = math.hypot(east0 + east1, north0 + north1)
         # A change of cabs is one long step from a standstill, and no measure of speed.
         return (
-            both_mps > 2 * _MOVING_MPS
+            both_mps > 2.0 * _MOVING_MPS
             and math.hypot(east1 - east0, north1 - north0) < 0.8 * both_mps
         )
 

@@ -9,7 +9,8 @@ from milepost.track_profiles.network import Network, rounded_reach_m
 from milepost.track_profiles.track import FORWARD, Leg, Place
 
 _MAX_TRAIL_LEGS = 64
-_ADJOINING_M = 15
+_ADJOINING_M = 15.0
+_ADJOINING_REACH_M = rounded_reach_m(_ADJOINING_M)
 
 
 class Way(Struct, frozen=True, gc=False):
@@ -53,7 +54,7 @@ class Surroundings:
 
     def adjoin(self, a: Leg, a_m: float, b: Leg, b_m: float) -> bool:
         """Whether two offsets lie a few metres apart on one way, as either side of a joint."""
-        for way in self.around(a, rounded_reach_m(_ADJOINING_M)).get(b.track, ()):
+        for way in self.around(a, _ADJOINING_REACH_M).get(b.track, ()):
             if abs(way.zero_m + way.leg.direction * b_m - a.direction * a_m) < _ADJOINING_M:
                 return True
         return False
@@ -79,10 +80,10 @@ class Surroundings:
 
         It stops at a turnout rather than guess the way.
         """
-        track = self._network.tracks[leg.track]
-        run_m = track.run_m(offset_m, leg.direction)
-        if run_m >= length_m and 0 <= offset_m <= track.length_m:
-            return Place(leg.track, offset_m, leg.direction), ()
+        track, direction = self._network.tracks[leg.track], leg.direction
+        run_m = track.run_m(offset_m, direction)
+        if run_m >= length_m and 0.0 <= offset_m <= track.length_m:
+            return Place(track.id, offset_m, direction), ()
         while run_m > track.length_m and len(onward := self._network.onward[leg]) == 1:
             run_m -= track.length_m
             leg, trail = onward[0], (leg, *trail[:_MAX_TRAIL_LEGS])

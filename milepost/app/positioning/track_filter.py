@@ -25,12 +25,11 @@ _NEW_ERROR_COST = 4.0
 """That the receiver's error has leapt rather than drifted."""
 _WRONG_WAY_COST = 5.0
 _OFF_ROUTE_COST = 2.0
-_SLIP_SIGMAS = 3
+_SLIP_SIGMAS = 3.0
 _ASTRAY_M = 25
 _ON_TRACK_M = 6
-_SLACK_M = 60
-_MAX_REACH_M = 32_000
-_JITTER_M2 = 0.05
+_SLACK_M = 60.0
+_MAX_REACH_M = 32_000.0
 _BY_COST = attrgetter("cost")
 
 
@@ -65,17 +64,19 @@ class TrackFilter:
         """The likeliest way to each foot, best first, with costs counted from the best."""
         furthest_m = seen.furthest_m + seen.length_m + _SLACK_M
         reach_m = rounded_reach_m(furthest_m if furthest_m < _MAX_REACH_M else _MAX_REACH_M)
-        starts = [(old, self._surroundings.around(old.leg, reach_m)) for old in hypotheses]
+        starts = []
+        for old in hypotheses:
+            around = self._surroundings.around(old.leg, reach_m)
+            starts.append((old, around, old.leg.direction * old.offset_m))
         matches: list[Match] = []
         unreached: list[Foot] = []
         for foot in feet:
             best = None
-            for old, around in starts:
+            for old, around, start_m in starts:
                 if best and old.cost >= best.cost:
                     break
                 for way in around.get(foot.track, ()):
-                    moved_m = way.zero_m + way.leg.direction * foot.offset_m
-                    moved_m -= old.leg.direction * old.offset_m
+                    moved_m = way.zero_m + way.leg.direction * foot.offset_m - start_m
                     if abs(moved_m) <= furthest_m:
                         best = self._follow(old, way, foot, moved_m, seen, best)
             if best:
@@ -83,7 +84,8 @@ class TrackFilter:
                 matches.append(best)
             else:
                 unreached.append(foot)
-        matches.sort(key=_BY_COST)
+        if len(matches) > 1:
+            matches.sort(key=_BY_COST)
         if unreached and (seeds := self._seed(unreached, hypotheses, matches, seen)):
             matches = sorted(matches + seeds, key=_BY_COST)
         for count, match in enumerate(matches):
@@ -102,21 +104,25 @@ class TrackFilter:
         rival: Match | None,
     ) -> Match:
         """The better of a rival and this way to a foot."""
-        leg, kept = way.leg, seen.correlation
-        forwards, aside_m = foot.tangent * leg.direction, foot.aside_m * leg.direction
-        error = complex(old.error_east_m, old.error_north_m) / forwards
+        leg, kept, lost = way.leg, seen.correlation, 1.0 - seen.correlation
+        forwards, aside_m, sign = foot.tangent, foot.aside_m, 1.0
+        if leg.direction == BACKWARD:
+            forwards, aside_m, sign = -forwards, -aside_m, -1.0
+        # The error as it was, along the track and across it.
+        cosine, sine = forwards.real, forwards.imag
+        was_ahead_m = old.error_east_m * cosine + old.error_north_m * sine
+        was_aside_m = old.error_north_m * cosine - old.error_east_m * sine
         travel_m2 = seen.travel_doubt_m * seen.travel_doubt_m
 
         # The error drifts, so only its change is news.
-        along_m = moved_m - kept * error.real - seen.travel_m
-        across_m = aside_m - kept * error.imag
-        across_m2 = seen.error_m2 * (1 - kept * kept) + _JITTER_M2
-        shared_m2 = (1 - kept) * old.variance_m2 + travel_m2
-        along_m2 = (1 - kept) * (1 - kept) * old.variance_m2 + travel_m2 + across_m2
-        cost = across_cost(across_m, across_m2)
+        along_m = moved_m - kept * was_ahead_m - seen.travel_m
+        across_m = aside_m - kept * was_aside_m
+        shared_m2 = lost * old.variance_m2 + travel_m2
+        along_m2 = lost * lost * old.variance_m2 + travel_m2 + seen.drift_m2
+        cost = across_cost(across_m, seen.drift_m2)
         if cost > _NEW_ERROR_COST:
             cost = min(cost, _NEW_ERROR_COST + across_cost(aside_m, seen.error_m2))
-        if along_m < 0 and (seen.could_reverse or old.retreat_m or not old.direction_known):
+        if along_m < 0.0 and (seen.could_reverse or old.retreat_m or not old.direction_known):
             along_m, extra = old.allow_reversal(along_m, along_m2, seen.facing(forwards), seen)
             cost += extra
         cost += old.cost + along_cost(along_m, along_m2)
@@ -125,19 +131,18 @@ class TrackFilter:
 
         if along_m * along_m > _SLIP_SIGMAS * _SLIP_SIGMAS * along_m2:
             # The speed was wrong, or the map's length is: start again from the fix.
-            ahead_m, variance_m2 = kept * error.real, seen.error_m2
+            ahead_m, variance_m2 = kept * was_ahead_m, seen.error_m2
         else:
             gain = shared_m2 / along_m2
-            ahead_m = kept * error.real + (1 - gain) * along_m
+            ahead_m = kept * was_ahead_m + (1.0 - gain) * along_m
             variance_m2 = old.variance_m2 + travel_m2 - gain * shared_m2
-        new_error = complex(ahead_m, aside_m) * forwards
-        offset_m = foot.offset_m - leg.direction * ahead_m
-        new = Hypothesis(leg, offset_m, variance_m2, new_error.real, new_error.imag)
-        if old.direction_known and moved_m - error.real >= old.retreat_m:
+        east_m, north_m = ahead_m * cosine - aside_m * sine, ahead_m * sine + aside_m * cosine
+        new = Hypothesis(leg, foot.offset_m - sign * ahead_m, variance_m2, east_m, north_m)
+        if old.direction_known and moved_m - was_ahead_m >= old.retreat_m:
             new.direction_known = True
         else:
-            new.judge_direction(old, moved_m - error.real, seen.facing(forwards), seen)
-        if new.leg == old.leg and way.via is None and old.direction_known:
+            new.judge_direction(old, moved_m - was_ahead_m, seen.facing(forwards), seen)
+        if way.via is None and new.leg == old.leg and old.direction_known:
             new.trail, new.custom_cost = old.trail, old.custom_cost
         else:
             new.trail = self._surroundings.trail(
@@ -145,7 +150,7 @@ class TrackFilter:
             )
             new.custom_cost = self._custom_cost(new, seen.route)
             cost += max(0.0, new.custom_cost - old.custom_cost)
-        return Match(cost, new, foot, aside_m - error.imag, math.hypot(along_m, across_m))
+        return Match(cost, new, foot, aside_m - was_aside_m, math.hypot(along_m, across_m))
 
     def _seed(
         self, feet: Sequence[Foot], old: Sequence[Hypothesis], matches: list[Match], seen: Evidence

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from milepost.track_profiles.network import Network
 from milepost.track_profiles.track import BACKWARD, FORWARD, Leg
 
-_CELL_M = 16
+_CELL_M = 16.0
 _CELLS_A_BLOCK = 16
 
 
@@ -26,7 +26,7 @@ class Foot(Struct, gc=False):
     tangent: complex
 
 
-_Segment = tuple[complex, complex, tuple[float, float, float, str, float, float]]
+_Segment = tuple[complex, complex, float, float, tuple[float, str, float, float]]
 """As `TrackIndex._measure` names them. Plain tuples unpack far faster than named ones, and most
 segments are ruled out before the inner one is needed."""
 _Block = tuple[NDArray[np.intp], NDArray[np.complex128], NDArray[np.complex128]]
@@ -49,27 +49,25 @@ class TrackIndex:
     def feet(self, point: complex, within_m: float) -> list[Foot]:
         """One foot each time that a track passes, so two for both sides of a balloon loop."""
         feet: list[Foot] = []
-        last, behind_m = None, -within_m
+        last = None
         cell = self._cell(point.real // _CELL_M, point.imag // _CELL_M, within_m)
-        for start, turn, rest in cell:
+        for start, turn, first_m, last_m, rest in cell:
             local = (point - start) * turn
             along_m, away_m = local.real, abs(local.imag)
-            if away_m > within_m or along_m < behind_m:
-                continue
-            first_m, last_m, length_m, track, offset_m, scale = rest
             # Outside a bend, a point may lie square to neither segment: let each reach further.
-            if not first_m - away_m <= along_m <= last_m + away_m:
+            if along_m < first_m - away_m or along_m > last_m + away_m or away_m > within_m:
                 continue
+            length_m, track, offset_m, scale = rest
             if not 0.0 <= along_m <= length_m:
-                away_m = abs(local if along_m < 0 else local - length_m)
+                away_m = abs(local if along_m < 0.0 else local - length_m)
                 if away_m > within_m:
                     continue
             offset_m += along_m * scale
-            if last and last.track == track and abs(offset_m - last.offset_m) < 3 + 2 * away_m:
+            if last and last.track == track and abs(offset_m - last.offset_m) < 3.0 + 2.0 * away_m:
                 if abs(last.aside_m) <= away_m:
                     continue
                 feet.pop()
-            last = Foot(track, offset_m, away_m if local.imag > 0 else -away_m, turn.conjugate())
+            last = Foot(track, offset_m, away_m if local.imag > 0.0 else -away_m, turn.conjugate())
             feet.append(last)
         return feet
 
@@ -80,7 +78,7 @@ class TrackIndex:
         )
         # Each segment is laid from 0 to 1 on the real axis, where its nearest point is plain.
         middle = (complex(column + 0.5, row + 0.5) * _CELL_M - starts) / spans
-        away_m = abs((middle - np.minimum(np.maximum(middle.real, 0), 1)) * spans)
+        away_m = abs((middle - np.minimum(np.maximum(middle.real, 0.0), 1.0)) * spans)
         return tuple(
             map(self._segment, numbers[away_m <= within_m + _CELL_M / math.sqrt(2)].tolist())
         )
@@ -112,7 +110,7 @@ class TrackIndex:
         last_m = length_m + (self._gap_m(Leg(track, FORWARD)) if i == len(shape) - 2 else 0)
         # Geodesic metres in a metre of the plane.
         scale = (offsets_m[i + 1] - offsets_m[i]) / length_m
-        return start, turn, (first_m, last_m, length_m, track, offsets_m[i], scale)
+        return start, turn, first_m, last_m, (length_m, track, offsets_m[i], scale)
 
     def _gap_m(self, leg: Leg) -> float:
         """From a leg's exit to the next track, which need not quite touch it."""

@@ -2,6 +2,7 @@
 
 import math
 from functools import lru_cache
+from itertools import compress
 
 from msgspec import Struct
 
@@ -12,7 +13,7 @@ from milepost.track_profiles.track import Leg, Place
 from milepost.track_profiles.ways import Ways
 
 
-class Cover(Struct, frozen=True, eq=False, gc=False):
+class Cover(Struct, eq=False, gc=False):
     """A vehicle's ends in metres run along one leg. Either may lie beyond the leg."""
 
     vehicle: Vehicle
@@ -35,6 +36,10 @@ class Outlook(Struct, frozen=True, gc=False):
     """Facing this way, and nearer than the leader."""
 
 
+_Ahead = tuple[list[Cover], float, Leg]
+"""A leg's live list of covers, and its metres from some start."""
+
+
 class Occupancy:
     def __init__(self, ways: Ways) -> None:
         self._ways, self._network = ways, ways.network
@@ -43,9 +48,11 @@ class Occupancy:
         self._in_reach = lru_cache(maxsize=20_000)(self._legs_in_reach)
 
     def place(self, vehicle: Vehicle) -> None:
-        self.remove(vehicle.id)
         front = vehicle.location.place
-        if front and vehicle.fix.role == "vehicle" and not vehicle.displaced:
+        if not front or vehicle.fix.role != "vehicle" or vehicle.displaced:
+            self.remove(vehicle.id)
+        elif not self._slide(vehicle, front):
+            self.remove(vehicle.id)
             covers = self._by_vehicle[vehicle.id] = self._covers(vehicle, front)
             if not vehicle.location.direction_known:
                 covers += self._covers(vehicle, front.reversed)
@@ -59,7 +66,7 @@ class Occupancy:
     def limit_under_mps(self, vehicle: Vehicle, limits: Limits) -> float | None:
         """The lowest limit anywhere under a vehicle."""
         lowest_mps = math.inf
-        for cover in self._by_vehicle.get(vehicle.fix.vehicle, ()):
+        for cover in self._by_vehicle.get(vehicle.id, ()):
             for start_m, end_m, limit_mps in limits.steps(cover.leg):
                 if start_m > cover.front_m:
                     break
@@ -69,7 +76,7 @@ class Occupancy:
 
     def front(self, vehicle: Vehicle) -> Cover | None:
         """Under the front of a train whose place and direction are known."""
-        covers = self._by_vehicle.get(vehicle.fix.vehicle)
+        covers = self._by_vehicle.get(vehicle.id)
         return covers[0] if covers and vehicle.location.direction_known else None
 
     def look_ahead(self, vehicle: Vehicle, rules: RuleSet) -> Outlook:
@@ -79,9 +86,7 @@ class Occupancy:
         fix, separation = vehicle.fix, rules.separation
         nearest_m, facing_m, carry_s = separation.reach_m, math.inf, separation.carry_forward_s
         leader = oncoming = None
-        for covers, start_m, leg in self._in_reach(own.leg, fix.route, nearest_m):
-            if not covers:
-                continue
+        for covers, start_m, leg in compress(*self._in_reach(own.leg, fix.route, nearest_m)):
             if (entry_m := start_m - own.front_m) > nearest_m:
                 break
             for cover in covers:
@@ -96,30 +101,49 @@ class Occupancy:
                         speed_mps * (age_s < 0),
                     )
                 if cover.leg.direction == leg.direction:
-                    if entry_m + cover.front_m + moved_m > 0:
+                    if entry_m + cover.front_m + moved_m > 0.0:
                         # A rear that is still on a converging track blocks the way at the turnout.
-                        gap_m = max(0.0, entry_m, entry_m + cover.rear_m + moved_m)
+                        gap_m = entry_m + cover.rear_m + moved_m
+                        if gap_m < entry_m or gap_m < 0.0:
+                            gap_m = max(entry_m, 0.0)
                         if _nearer(gap_m, other, nearest_m, leader):
                             leader, nearest_m = Sighting(other, gap_m, speed_mps), gap_m
                 elif other.location.direction_known:
                     short_m = self._network.tracks[leg.track].length_m - cover.front_m
                     gap_m = entry_m + short_m - moved_m
-                    if gap_m >= 0 and short_m >= 0 and _nearer(gap_m, other, facing_m, oncoming):
+                    if (
+                        gap_m >= 0.0
+                        and short_m >= 0.0
+                        and _nearer(gap_m, other, facing_m, oncoming)
+                    ):
                         oncoming, facing_m = Sighting(other, gap_m, speed_mps), gap_m
         return Outlook(leader, oncoming if facing_m <= nearest_m else None)
 
+    def _slide(self, vehicle: Vehicle, front: Place) -> bool:
+        """Moves the cover of a train that was and is wholly on one leg, as most are."""
+        covers = self._by_vehicle.get(vehicle.id, ())
+        if len(covers) != 1 or not vehicle.location.direction_known:
+            return False
+        cover, (track, offset_m, direction) = covers[0], front
+        front_m = self._network.tracks[track].run_m(offset_m, direction)
+        if front_m < vehicle.length_m or cover.leg != (track, direction):
+            return False
+        cover.vehicle, cover.rear_m, cover.front_m = vehicle, front_m - vehicle.length_m, front_m
+        return True
+
     def _legs_in_reach(
         self, start: Leg, route: str, reach_m: float
-    ) -> tuple[tuple[list[Cover], float, Leg], ...]:
-        """Nearest first, with each one's live list of covers and its metres from the start."""
+    ) -> tuple[list[_Ahead], list[list[Cover]]]:
+        """Nearest first; and their covers again, by which to skip the many vacant ones."""
         track = self._network.tracks[start.track]
         entry = Place(start.track, track.run_m(0.0, start.direction), start.direction)
         route_legs = self._ways.route_legs(route, start)
-        return tuple(
+        legs = [
             (self._by_track[leg.track], entry_m, leg)
             for entry_m, leg in self._network.ahead(entry, track.length_m + reach_m)
             if not route_legs or leg in route_legs
-        )
+        ]
+        return legs, [covers for covers, _, _ in legs]
 
     def _covers(self, vehicle: Vehicle, front: Place) -> list[Cover]:
         tracks, length_m, leg = self._network.tracks, vehicle.length_m, front.leg

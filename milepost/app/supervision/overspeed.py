@@ -37,8 +37,8 @@ class Overspeed(Rule):
         speed_mps = vehicle.location.speed_mps
         if speed_mps is None:
             return
-        board, key = self.railway.board, AlarmKey(OVERSPEED.name, vehicle.id)
-        time_s, active = vehicle.fix.time_s, board.active(key)
+        board, time_s = self.railway.board, vehicle.fix.time_s
+        active = board.active(_key(vehicle)) if board.about(vehicle.id) else None
         alarmed = active is not None and active.level == "alarm"
         if self._overspeeding(vehicle, speed_mps, alarmed):
             if not (alarmed and active and speed_mps <= (active.peak or 0.0)):
@@ -46,11 +46,11 @@ class Overspeed(Rule):
                     f"{vehicle.id} at {kmh(speed_mps)} km/h in a {kmh(vehicle.limit_mps or 0)} "
                     f"limit {self.railway.where(vehicle)}"
                 )
-                board.report(OVERSPEED, key, "alarm", time_s, text, speed_mps)
+                board.report(OVERSPEED, _key(vehicle), "alarm", time_s, text, speed_mps)
         elif text := self._pre_alert(vehicle, speed_mps, _PRE_ALERT_RELEASE_M if active else 0.0):
-            board.report(OVERSPEED, key, "pre-alert", time_s, text)
+            board.report(OVERSPEED, _key(vehicle), "pre-alert", time_s, text)
         elif active:
-            board.clear(key, time_s)
+            board.clear(active.key, time_s)
 
     def _overspeeding(self, vehicle: Vehicle, speed_mps: float, alarmed: bool) -> bool:
         rules, limit_mps = self.railway.rules, vehicle.limit_mps
@@ -60,10 +60,12 @@ class Overspeed(Rule):
         lasted_s = vehicle.lasted_s(OVERSPEED.name, over)
         if alarmed:
             return over_mps > _ROUNDING_MPS
+        if not over:
+            return False
         # Where fixes are far apart, the next comes too late to confirm this one.
         apart = (vehicle.interval_s or 0.0) > rules.separation.slowest_feed_s
         lone = apart and vehicle.fix.speed_mps is not None
-        return over and (lone or lasted_s >= rules.overspeed.delay_s)
+        return lone or lasted_s >= rules.overspeed.delay_s
 
     def _over_on_rivals(self, vehicle: Vehicle, speed_mps: float) -> bool:
         """A tram that may be on the main line is not judged by the crossover beside it."""
@@ -102,3 +104,7 @@ class Overspeed(Rule):
         return tuple(
             (start_m, limit_mps) for start_m, _, limit_mps in steps if limit_mps is not None
         )
+
+
+def _key(vehicle: Vehicle) -> AlarmKey:
+    return AlarmKey(OVERSPEED.name, vehicle.id)
