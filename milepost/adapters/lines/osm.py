@@ -9,7 +9,7 @@ from milepost.adapters.lines.mesh import Drawn, Mesh, Span
 from milepost.adapters.lines.omissions import Omissions
 from milepost.adapters.lines.osm_file import Extract, Node, Way
 from milepost.adapters.lines.snapping import Snapper
-from milepost.track_profiles.line import CROSSING, PLATFORM, TUNNEL, Line, Lineside
+from milepost.track_profiles.line import CROSSING, PLATFORM, POST, TUNNEL, Line, Lineside
 from milepost.track_profiles.network import Network
 from milepost.track_profiles.profile import SpeedProfile, Stretch
 from milepost.track_profiles.track import BACKWARD, FORWARD, Place, Track
@@ -50,6 +50,7 @@ def osm_line(extract: Extract, name: str, omissions: Omissions, running_directio
         *_platforms(extract.nodes, mesh, network, omissions),
         *_crossings(extract.nodes, mesh),
         *_tunnels(laid),
+        *_posts(extract.nodes, mesh),
     )
     routes = tuple(osm_routes.routes(extract, mesh, network, omissions))
     return Line(name, network, lineside, routes, _profile(laid, network, omissions), CREDIT)
@@ -144,6 +145,13 @@ def _crossings(nodes: list[Node], mesh: Mesh) -> Iterator[Lineside]:
     for node in nodes:
         if node.tags.get("railway") in _ROAD_CROSSINGS and (place := mesh.place(node.point)):
             yield _at(CROSSING, node, place, node.tags.get("ref", ""))
+
+
+def _posts(nodes: list[Node], mesh: Mesh) -> Iterator[Lineside]:
+    for node in nodes:
+        km = node.tags.get("railway:position:exact") or node.tags.get("railway:position")
+        if km and node.tags.get("railway") == "milestone" and (place := mesh.place(node.point)):
+            yield _at(POST, node, place, km)
 
 
 def _at(kind: str, node: Node, place: Place, ref: str) -> Lineside:

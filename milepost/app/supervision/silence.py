@@ -1,12 +1,14 @@
 """Vehicles and feeds that have stopped reporting. A lost feed is one alarm, not one a vehicle."""
 
 from collections import defaultdict
+from functools import cached_property
 
 from milepost.app.alarms.kinds import Kind, Level, Priority
 from milepost.app.messages import AlarmKey, FeedChange, Message, Tick
 from milepost.app.supervision.occupancy import Outlook
 from milepost.app.supervision.rule import Rule
-from milepost.app.vehicle import Vehicle
+from milepost.app.vehicle import STANDING_MPS, Vehicle
+from milepost.app.worksites.terrain import Terrain
 
 NO_POSITION = Kind(
     "no-position",
@@ -90,7 +92,19 @@ class Silence(Rule):
         rules, interval_s = self.railway.rules, vehicle.interval_s
         if interval_s is None or interval_s > rules.separation.slowest_feed_s / 2:
             interval_s = max(interval_s or 0.0, feed_interval_s)
-        return max(rules.staleness.lost_s, rules.staleness.lost_intervals * interval_s)
+        lost_s = max(rules.staleness.lost_s, rules.staleness.lost_intervals * interval_s)
+        return lost_s + self._in_tunnel_s(vehicle)
+
+    def _in_tunnel_s(self, vehicle: Vehicle) -> float:
+        """Silence is expected until it is due out of a declared tunnel zone."""
+        place, speed_mps = vehicle.location.place, vehicle.location.speed_mps or 0.0
+        if place is None or speed_mps < STANDING_MPS:
+            return 0.0
+        return (self._terrain.tunnel_exit_m(place, speed_mps) or 0.0) / speed_mps
+
+    @cached_property
+    def _terrain(self) -> Terrain:
+        return Terrain(self.railway.line)
 
     def _feed_changed(self, change: FeedChange) -> None:
         railway, key = self.railway, _feed_key(change.feed)

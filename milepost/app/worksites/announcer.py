@@ -9,7 +9,6 @@ from milepost.app.worksites.wording import summary
 _TONE_EVERY_S = {"caution": 4.0, "alarm": 1.0, "failure": 2.0}
 _WORDS_EVERY_S = 15.0
 _ZONE_EVERY_S = 120.0
-_LOW_BATTERY_SHARE = 0.15
 
 
 class Announcement(NamedTuple):
@@ -25,8 +24,7 @@ class Announcer:
     def due(self, display: Display, now_s: float) -> Announcement:
         """`now_s` is the listener's time, which in a demo is not the display's."""
         verdict, level = display.verdict, display.verdict.level
-        near = [a for a in map(verdict.nearest, SIDES) if a and a.level != "clear"]
-        situation = level, verdict.zone, [a.train for a in near]
+        situation = level, verdict.zone, {(a.train, a.level) for a in verdict.warnings()}
         changed, self._situation = situation != self._situation, situation
         tone, words = None, ""
         if changed or now_s - self._sounded_s >= _TONE_EVERY_S.get(
@@ -53,6 +51,6 @@ def _words(display: Display) -> str:
                 said.append(f"Train{whence}, {f'{metres:.0f} metres' if metres else 'here'}.")
     if verdict.zone:
         said.append(f"{verdict.zone.capitalize()} zone. Do not rely on this terminal.")
-    if display.battery_share is not None and display.battery_share < _LOW_BATTERY_SHARE:
+    if display.battery_low:
         said.append("Battery low.")
     return " ".join(said)

@@ -9,8 +9,6 @@ from milepost.app.worksites.terrain import SHUNTING, STABLING, TUNNEL, Terrain
 from milepost.app.worksites.verdict import SIDES, Approach, Verdict, Warning
 from milepost.track_profiles.track import Place
 
-# A train's last fix before a tunnel lies within this, or within its run of one time-out.
-_BEFORE_TUNNEL_M = 300.0
 # So that a train standing on a boundary does not chatter.
 _HYSTERESIS_M = 30.0
 _SHOWN_M = 12_000.0
@@ -22,7 +20,7 @@ class Lookout:
     def __init__(
         self,
         terrain: Terrain,
-        places: Sequence[Place],
+        places: tuple[Place, ...],
         rules: WorkerRules,
         line_mps: float,
         now_s: float,
@@ -156,8 +154,7 @@ class Lookout:
     def _tunnel_exit_m(self, train: Train) -> float | None:
         if train.front is None or not train.direction_known:
             return None
-        before_m = max(_BEFORE_TUNNEL_M, (train.speed_mps or 0.0) * self._rules.silent_s)
-        return self._terrain.tunnel_exit_m(train.front, before_m)
+        return self._terrain.tunnel_exit_m(train.front, train.speed_mps)
 
     def _due_in_tunnel(self, train: Train, exit_m: float) -> bool:
         """A train that comes out with a dead radio must not be thought inside for ever."""

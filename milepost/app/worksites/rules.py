@@ -11,20 +11,20 @@ from milepost.app.worksites import describer
 from milepost.app.worksites.lookout import Lookout
 from milepost.app.worksites.messages import DescriberEntry, Train, TrainsNear
 from milepost.app.worksites.terrain import Terrain
-from milepost.app.worksites.verdict import GRAVITY, SIDES, Verdict
-from milepost.app.worksites.wording import OFF_TRACK, TITLES, approach_text
+from milepost.app.worksites.verdict import GRAVITY, Verdict
+from milepost.app.worksites.wording import OFF_TRACK, approach_text
 
 WORKER = Kind(
     "worker",
     {
         "caution": Level(
-            TITLES["caution"], Priority.MEDIUM, "{subject} should make ready to clear the track."
+            "Train near", Priority.MEDIUM, "{subject} should make ready to clear the track."
         ),
         "alarm": Level(
-            TITLES["alarm"], Priority.HIGH, "{subject} must be clear. If in doubt, stop {other}."
+            "Train close", Priority.HIGH, "{subject} must be clear. If in doubt, stop {other}."
         ),
         "failure": Level(
-            TITLES["failure"], Priority.HIGH, "Call {subject} and have them leave the track."
+            "Unprotected", Priority.HIGH, "Call {subject} and have them leave the track."
         ),
     },
     can_shelve=False,
@@ -105,8 +105,7 @@ class Protection(Rule):
         # One alarm for each train, so that a second asks again, and one for all failures.
         holding: dict[str, tuple[str, str]] = {
             approach.train: (approach.level, approach_text(approach))
-            for approach in map(verdict.nearest, SIDES)
-            if approach and approach.level != "clear"
+            for approach in verdict.warnings()
         }
         if verdict.faults:
             holding[""] = "failure", "; ".join(verdict.faults[:3])

@@ -1,6 +1,7 @@
 """A worker's terminal. It judges for itself, and says all is well only on fresh evidence."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import Protocol, runtime_checkable
 
 from msgspec import Struct
 from msgspec.structs import replace
@@ -20,6 +21,17 @@ from milepost.track_profiles.gazetteer import FAR_STOP_M, Gazetteer
 from milepost.track_profiles.line import Line
 
 _REPORT_EVERY_S = 0.9
+_LOW_BATTERY_SHARE = 0.15
+# The centre sends the real rules. Until it has, the terminal is in failure whatever these say.
+_UNTIL_TOLD = WorkerRules(
+    caution_m=3000,
+    alarm_m=1500,
+    passed_m=100,
+    warning_s=0,
+    silent_s=10,
+    describer_s=10,
+    all_is_well_s=10,
+)
 
 
 class Display(Struct, frozen=True, kw_only=True):
@@ -36,11 +48,14 @@ class Display(Struct, frozen=True, kw_only=True):
     origins: tuple[str, str] = ("", "")
     """The next station on each side."""
 
+    @property
+    def battery_low(self) -> bool:
+        return self.battery_share is not None and self.battery_share < _LOW_BATTERY_SHARE
+
 
 class Terminal:
-    def __init__(self, name: str, line: Line, rules: WorkerRules, link: Link) -> None:
-        """The rules serve until the centre has sent its own."""
-        self.name, self._link, self._rules = name, link, rules
+    def __init__(self, name: str, line: Line, link: Link) -> None:
+        self.name, self._link, self._rules = name, link, _UNTIL_TOLD
         self._terrain, self._gazetteer = Terrain(line), Gazetteer(line)
         self._positioner = Positioner(line.network)
         self._location: Location | None = None
@@ -48,7 +63,7 @@ class Terminal:
         self._clock_wrong = False
         self._news: TrainsNear | None = None
         starting = Verdict(faults=("starting",))
-        self.display = Display(name=name, time_s=0.0, verdict=starting, rules=rules)
+        self.display = Display(name=name, time_s=0.0, verdict=starting, rules=_UNTIL_TOLD)
 
     def step(
         self, now_s: float, fixes: Iterable[Fix], battery_share: float | None = None
@@ -126,3 +141,11 @@ class Terminal:
             self._gazetteer.next_stop(way, reach_m=FAR_STOP_M) for way in (place.reversed, place)
         )
         return lower, higher
+
+
+@runtime_checkable
+class TerminalsAtHand(Protocol):
+    """A simulated railway whose gangs' terminals can be looked at."""
+
+    @property
+    def terminals(self) -> Mapping[str, Terminal]: ...

@@ -3,7 +3,7 @@
 import math
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -18,6 +18,8 @@ TUNNEL, SHUNTING, STABLING = "tunnel", "shunting", "stabling"
 # Further than a train runs before the centre forgets it.
 _HORIZON_M = 400_000
 _LONGEST_TUNNEL_M = 60_000
+# The stretch before a tunnel, in which a train has its last fix.
+_BEFORE_TUNNEL_M, _BEFORE_TUNNEL_S = 300.0, 10.0
 
 
 class Zone(NamedTuple):
@@ -41,6 +43,9 @@ class Terrain:
             if zone := zone_of(span):
                 self._zones[span.track].append(zone)
         self._entries_m = lru_cache(maxsize=500)(self._explore)
+        # Each train's fix asks these again, of workers who have not moved.
+        self.aligned = lru_cache(maxsize=200)(self._aligned)
+        self.line_mps = lru_cache(maxsize=200)(self._line_mps)
 
     def along_m(self, origin: Place, target: Place) -> float:
         """By the shortest way that arrives facing as the target does; infinite if there is none."""
@@ -62,7 +67,7 @@ class Terrain:
                     nearest_m = min(nearest_m, self.along_m(origin, end))
         return nearest_m
 
-    def aligned(self, places: Sequence[Place]) -> list[Place]:
+    def _aligned(self, places: tuple[Place, ...]) -> list[Place]:
         """All facing the higher kilometres; without posts, the way that the first track runs."""
         first = places[0]
         stepped = first._replace(offset_m=first.offset_m + first.direction)
@@ -73,7 +78,7 @@ class Terrain:
         turns = (math.radians(bearing_deg(place) - bearing_deg(first)) for place in places)
         return [p if math.cos(t) >= 0 else p.reversed for p, t in zip(places, turns, strict=True)]
 
-    def line_mps(self, places: Sequence[Place], limits: Limits, reach_m: float) -> float:
+    def _line_mps(self, places: tuple[Place, ...], limits: Limits, reach_m: float) -> float:
         """The highest limit on any approach."""
         return max(
             (
@@ -95,11 +100,11 @@ class Terrain:
         for span in self.sections.get(section, ()):
             yield from self._zones_over(span.track, span.from_m, span.to_m)
 
-    def tunnel_exit_m(self, front: Place, approach_m: float) -> float | None:
+    def tunnel_exit_m(self, front: Place, speed_mps: float | None) -> float | None:
         """How far off the far end is, if a train is in a tunnel zone or the stretch before it."""
         if not self._zones:
             return None
-        exit_m, reach_m = None, approach_m
+        exit_m, reach_m = None, max(_BEFORE_TUNNEL_M, (speed_mps or 0.0) * _BEFORE_TUNNEL_S)
         for entry_m, (track, direction) in self._ways.ahead(front, _LONGEST_TUNNEL_M):
             if entry_m > reach_m:
                 break

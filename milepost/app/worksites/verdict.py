@@ -1,5 +1,6 @@
 """What a worksite is told. The centre and the terminal come to it by the same code."""
 
+from itertools import product
 from typing import Literal
 
 from msgspec import Struct
@@ -11,6 +12,8 @@ Level = Warning | Literal["failure"]
 GRAVITY: tuple[Warning, ...] = ("clear", "caution", "alarm")
 SIDES = (-1, 1)
 """Towards lower and higher kilometres."""
+
+_STANDING_MPS = 1.0
 
 
 class Approach(Struct, frozen=True, kw_only=True, omit_defaults=True):
@@ -25,6 +28,15 @@ class Approach(Struct, frozen=True, kw_only=True, omit_defaults=True):
     delay_s: float | None = None
     note: str = ""
     """Why the distance is an assumption: `in tunnel`, `shunting`, `stabled` or `silent`."""
+
+    @property
+    def running(self) -> bool:
+        standing = self.speed_mps is not None and self.speed_mps < _STANDING_MPS
+        return not standing and self.note not in ("shunting", "stabled")
+
+
+def _urgency(approach: Approach) -> tuple[int, bool]:
+    return GRAVITY.index(approach.level), approach.running
 
 
 class Verdict(Struct, frozen=True, kw_only=True, omit_defaults=True):
@@ -48,8 +60,16 @@ class Verdict(Struct, frozen=True, kw_only=True, omit_defaults=True):
 
     def nearest(self, side: int) -> Approach | None:
         """The gravest, since a faster train is warned of from further off."""
-        approaches = (a for a in self.approaches if a.side == side)
-        return max(approaches, key=lambda a: GRAVITY.index(a.level), default=None)
+        return max((a for a in self.approaches if a.side == side), key=_urgency, default=None)
+
+    def warnings(self) -> list[Approach]:
+        """The nearest on each side, and also the train that one standing about would hide."""
+        groups = (
+            [a for a in self.approaches if (a.side, a.running) == kind and a.level != "clear"]
+            for kind in product(SIDES, (True, False))
+        )
+        nearest = (max(group, key=_urgency) for group in groups if group)
+        return list({approach.train: approach for approach in nearest}.values())
 
     def level_of(self, train: str) -> Warning:
         return next((a.level for a in self.approaches if a.train == train), "clear")

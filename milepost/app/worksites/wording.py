@@ -29,5 +29,5 @@ def approach_text(approach: Approach) -> str:
 def summary(verdict: Verdict) -> str:
     if verdict.level == "failure":
         return "; ".join(verdict.faults)
-    gravest = next((a for a in verdict.approaches if a.level == verdict.level != "clear"), None)
-    return approach_text(gravest) if gravest else "no train near"
+    gravest = [approach_text(a) for a in verdict.warnings() if a.level == verdict.level]
+    return "; ".join(gravest) or "no train near"

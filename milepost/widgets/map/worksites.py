@@ -1,12 +1,25 @@
-"""The state of worksites on the map."""
+"""Worksites on the map: a triangle round each worker's dot."""
 
-from PySide6.QtGui import QPainter, QTransform
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtGui import QColor, QPainter, QPen, QTransform
 
+from milepost.widgets import theme
 from milepost.widgets.desk_model import DeskModel
 from milepost.widgets.labels import LabelSpace
+from milepost.widgets.map.markers import position_m
+from milepost.widgets.worksites import looks
+
+_RADIUS_PX = 11
 
 
 def draw_worksites(
     painter: QPainter, model: DeskModel, to_px: QTransform, space: LabelSpace
 ) -> None:
-    pass
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+    for name, verdict in model.snapshot.worksites.verdicts.items():
+        if worker := model.snapshot.vehicles.get(name):
+            at = to_px.map(QPointF(*position_m(model.line.network, worker)))
+            outline = looks.triangle(at, _RADIUS_PX)
+            painter.setPen(QPen(QColor(looks.colour(verdict.level, theme.current())), 1.5))
+            painter.drawPolygon(outline)
+            space.reserve(outline.boundingRect().adjusted(2, 2, -2, -2))

@@ -14,6 +14,7 @@ from milepost.widgets.schematic.layers.gaps import draw_gaps
 from milepost.widgets.schematic.layers.limits import draw_limits, draw_restrictions
 from milepost.widgets.schematic.layers.links import draw_links
 from milepost.widgets.schematic.layers.markers import draw_markers
+from milepost.widgets.schematic.layers.posts import draw_posts
 from milepost.widgets.schematic.layers.stops import draw_platforms, draw_stop_names
 from milepost.widgets.schematic.layers.structures import (
     draw_crossings,
@@ -22,7 +23,7 @@ from milepost.widgets.schematic.layers.structures import (
 )
 from milepost.widgets.schematic.layers.tracks import draw_titles, draw_tracks
 from milepost.widgets.schematic.layers.vehicles import draw_vehicles
-from milepost.widgets.schematic.layers.worksites import draw_worksite_states
+from milepost.widgets.schematic.layers.worksites import draw_worksite_states, draw_zones
 
 Layer = Callable[[Canvas], None]
 
@@ -38,6 +39,8 @@ _STATIC: tuple[Layer, ...] = (
     draw_restrictions,
     draw_titles,
     draw_stop_names,
+    draw_posts,
+    draw_zones,
 )
 _LIVE: tuple[Layer, ...] = (
     draw_crossing_states,

@@ -3,7 +3,7 @@
 from milepost.app.positioning.location import Quality
 from milepost.app.snapshot import VehicleView
 from milepost.track_profiles.track import Place
-from milepost.units import distance_text, duration_text, kilometre_post, kmh
+from milepost.units import distance_text, duration_text, kmh
 from milepost.widgets.desk_model import DeskModel
 from milepost.widgets.schematic.layers.limits import restriction_text
 
@@ -17,7 +17,9 @@ _NEAR_M = 25.0
 
 def vehicle_tip(vehicle: VehicleView) -> str:
     lines = [vehicle.id + (f" · route {vehicle.fix.route}" if vehicle.fix.route else "")]
-    if vehicle.stale:
+    if vehicle.fix.role == "worker" and not vehicle.stale:
+        lines.append("Working on the track")
+    elif vehicle.stale:
         lines.append(f"Last seen here {duration_text(vehicle.age_s)} ago")
     else:
         speed = "Speed unknown" if vehicle.speed_mps is None else f"{kmh(vehicle.speed_mps)} km/h"
@@ -35,7 +37,7 @@ def place_tip(model: DeskModel, place: Place) -> str:
     ways = [place._replace(direction=way) for way in (1, -1)]
     limits = (_limit(model.limits.at(p)) for p in ways if track.running_direction != -p.direction)
     lines = [
-        f"{track.name or 'Track'} {track.id} · {kilometre_post(place.offset_m)}",
+        f"{track.name or 'Track'} {track.id} · {model.gazetteer.post(place)}",
         ", the other way ".join(dict.fromkeys(limits)).capitalize(),
     ]
     for item in model.line.lineside:

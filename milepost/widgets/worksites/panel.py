@@ -1,8 +1,95 @@
-"""Worksites in the Dispatch workspace."""
+"""Worksites in the Dispatch workspace. The panel appears with the first worker."""
 
+from collections.abc import Mapping
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QVBoxLayout, QWidget
+
+from milepost.app.worksites.terminal import Terminal, TerminalsAtHand
+from milepost.app.worksites.verdict import Verdict
+from milepost.app.worksites.wording import summary
+from milepost.widgets import theme
+from milepost.widgets.actions import Action
+from milepost.widgets.desk_model import DeskModel
+from milepost.widgets.panel import Panel
 from milepost.widgets.room import Room
+from milepost.widgets.table import Cell, Column, Table
+from milepost.widgets.worksites import looks
+from milepost.widgets.worksites.terminal_window import TerminalWindow
 from milepost.widgets.workspace import Workspace
+
+_Site = tuple[str, Verdict]
+
+
+class WorksiteTable(QWidget):
+    def __init__(self, model: DeskModel, terminals: Mapping[str, Terminal]) -> None:
+        super().__init__()
+        self._model, self._terminals = model, terminals
+        self.windows: dict[str, TerminalWindow] = {}
+        columns: list[Column[_Site]] = [
+            Column("Worker", lambda site: Cell(site[0]), 84),
+            Column("Place", self._place, 170),
+            Column("State", _state, 140),
+            Column("Why", lambda site: Cell(summary(site[1]))),
+        ]
+        self.table = Table(columns, key=lambda site: site[0])
+        self.table.empty_text = (
+            "Nobody is on the track. A worker appears with a terminal's first fix."
+        )
+        self.table.chosen.connect(lambda site: model.selection.select(site[0]))
+        self.table.doubleClicked.connect(self._open_terminal)
+        self._open = Action(
+            "Open terminal", self, self._open_terminal, tip="See what the gang sees"
+        )
+        if terminals:
+            self.addAction(self._open)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.addWidget(self.table)
+        model.updated.connect(self.refresh)
+        model.selection.changed.connect(self.refresh)
+        self.refresh()
+
+    def refresh(self) -> None:
+        selected = self._model.selection.vehicle
+        self.table.show_items(sorted(self._model.snapshot.worksites.verdicts.items()))
+        self.table.select(selected, scroll=False)
+        self._open.forbid("" if selected in self._terminals else "Select a gang first")
+
+    def _place(self, site: _Site) -> Cell:
+        place, zone = site[1].place, site[1].zone
+        post = self._model.gazetteer.post(place) if place else "–"
+        return Cell(f"{post} · {zone}" if zone else post)
+
+    def _open_terminal(self) -> None:
+        if terminal := self._terminals.get(self._model.selection.vehicle or ""):
+            if terminal.name not in self.windows:
+                window = TerminalWindow(lambda: terminal.display, self, simulated=True)
+                self.windows[terminal.name] = window
+            self.windows[terminal.name].show()
+            self.windows[terminal.name].raise_()
+
+
+def _state(site: _Site) -> Cell:
+    level = site[1].level
+    return Cell(looks.title(level), looks.colour(level, theme.current()), bold=level != "clear")
 
 
 def add_worksites(workspace: Workspace, room: Room) -> None:
-    pass
+    model, world = workspace.model, room.source and room.source.world
+    assert model
+    terminals = world.terminals if isinstance(world, TerminalsAtHand) else {}
+    panel = Panel("Worksites", WorksiteTable(model, terminals))
+    if fleet := workspace.findChild(Panel, "Fleet"):
+        workspace.tabifyDockWidget(fleet, panel)
+    else:
+        workspace.add_panel(panel, Qt.DockWidgetArea.BottomDockWidgetArea)
+    panel.hide()
+
+    def appear() -> None:
+        if model.snapshot.worksites.verdicts and workspace.isVisible():
+            model.updated.disconnect(appear)
+            panel.show()
+            panel.raise_()
+
+    model.updated.connect(appear)

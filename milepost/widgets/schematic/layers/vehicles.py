@@ -23,7 +23,7 @@ def draw_vehicles(canvas: Canvas) -> None:
     for vehicle in canvas.model.snapshot.vehicles.values():
         place = vehicle.location.place
         spot = canvas.sheet.spot(place) if place and place.track in canvas.tracks else None
-        if spot and top < spot.y_px < bottom:
+        if spot and vehicle.fix.role == "vehicle" and top < spot.y_px < bottom:
             stands_out = (
                 vehicle.id == selected
                 or vehicle.id in leaders

@@ -1,7 +1,47 @@
-"""The state of worksites."""
+"""Worksites, as a triangle beneath the tracks that they close, and the declared zones."""
 
-from milepost.widgets.schematic.canvas import Canvas
+from PySide6.QtCore import QPointF
+from PySide6.QtGui import QColor, QPen
+
+from milepost.app.worksites.terrain import TUNNEL, zone_of
+from milepost.track_profiles.line import ZONE
+from milepost.widgets.schematic.canvas import Canvas, Rank, around, middle
+from milepost.widgets.schematic.sprites import Text
+from milepost.widgets.worksites import looks
+
+_RADIUS_PX = 7
+_BELOW_PX = 19
+_CAPTION_PX = 190
+
+
+def draw_zones(canvas: Canvas) -> None:
+    """Tunnels have a picture of their own."""
+    named = set()
+    for span, strip, points in canvas.lineside(ZONE):
+        if (zone := zone_of(span)) and zone.kind != TUNNEL and zone.name not in named:
+            named.add(zone.name)
+            x, y = middle(points)
+            text = Text(zone.kind, canvas.theme.muted, 10)
+            canvas.label(Rank.NOTE, text, around(x, y + 12 * strip.outwards(y)))
 
 
 def draw_worksite_states(canvas: Canvas) -> None:
-    pass
+    theme, painter = canvas.theme, canvas.painter
+    for name, verdict in canvas.model.snapshot.worksites.verdicts.items():
+        place = verdict.place
+        if not (place and place.track in canvas.tracks and (spot := canvas.sheet.spot(place))):
+            continue
+        x, ys = round(spot.x_px) + 0.5, spot.strip.ys_px(spot.x_px) or [spot.y_px]
+        y, calm = max(ys) + _BELOW_PX, verdict.level == "clear"
+        colour = looks.colour(verdict.level, theme)
+        selected = name == canvas.model.selection.vehicle
+        canvas.stroke([(x, min(ys) - 6), (x, y - _RADIUS_PX)], colour, 1, dashed=True)
+        painter.setPen(QPen(QColor(theme.blue if selected else colour), 1.6))
+        painter.setBrush(QColor(theme.panel if verdict.level == "failure" else colour))
+        painter.drawPolygon(looks.triangle(QPointF(x, y), _RADIUS_PX))
+
+        ink = theme.blue if selected and calm else colour
+        text = Text(looks.caption(name, verdict), ink, bold=not calm, ground=theme.panel)
+        way = 1 if x + _CAPTION_PX < canvas.window.width() else -1
+        starts = [(x + way * (_RADIUS_PX + 2), y + lower) for lower in (0, 13, 26)]
+        canvas.label_from(Rank.NAME if calm else Rank.ALARMED_NOTE, text, starts, way, name)

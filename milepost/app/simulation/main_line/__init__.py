@@ -1,0 +1,1 @@
+"""An invented main line, for the high-speed and worksite demos."""
