@@ -1,13 +1,48 @@
 """What lineside equipment says of sections, barriers and signals."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
-from milepost.app.timed import LinesideEvent, Name
+from msgspec import Meta
+
+from milepost.app.timed import MAX_NAME_CHARACTERS, LinesideEvent, Name
+
+SectionState = Literal["occupied", "free", "disturbed"]
+BarrierState = Literal["open", "warning", "closed", "fault"]
+Aspect = Literal["danger", "clear"]
+_Axles = Annotated[int, Meta(ge=0, lt=1 << 53)]
 
 
 class SectionChange(LinesideEvent, frozen=True, kw_only=True, tag="section"):
     section: Name
-    state: Literal["occupied", "free", "disturbed"]
+    state: SectionState
 
 
-CrossingEvent = SectionChange
+class AxleCount(LinesideEvent, frozen=True, kw_only=True, tag="axles"):
+    """The running totals of a section's counter."""
+
+    section: Name
+    axles_in: _Axles
+    axles_out: _Axles
+    fault: bool = False
+    reset: bool = False
+    """The section is known to be empty at these totals."""
+
+
+class BarrierChange(LinesideEvent, frozen=True, kw_only=True, tag="barrier"):
+    crossing: Name
+    state: BarrierState
+
+
+class SignalChange(LinesideEvent, frozen=True, kw_only=True, tag="signal"):
+    signal: Name
+    aspect: Aspect
+
+
+class SignOfLife(LinesideEvent, frozen=True, kw_only=True, tag="alive"):
+    """Tells a quiet railway from a lost feed."""
+
+    crossing: Annotated[str, Meta(max_length=MAX_NAME_CHARACTERS)] = ""
+    """Empty for all of them."""
+
+
+CrossingEvent = SectionChange | AxleCount | BarrierChange | SignalChange | SignOfLife

@@ -1,5 +1,212 @@
 """The rules for crossings."""
 
-from milepost.app.supervision.rule import Rule
+from collections import defaultdict
+from typing import get_args
 
-CROSSING_RULES: tuple[type[Rule], ...] = ()
+from milepost.app.alarms.kinds import Kind
+from milepost.app.crossings import alarms
+from milepost.app.crossings.closures import REPEATED, Arrival, Flag, Passage
+from milepost.app.crossings.messages import CrossingEvent
+from milepost.app.crossings.plan import Crossing, plan_of
+from milepost.app.crossings.watch import Watch
+from milepost.app.messages import AlarmKey, FeedChange, Message, Tick
+from milepost.app.positioning.location import Quality
+from milepost.app.railway import Railway
+from milepost.app.supervision.occupancy import Outlook
+from milepost.app.supervision.rule import Rule
+from milepost.app.vehicle import STANDING_MPS, Vehicle
+from milepost.track_profiles.line import CROSSING, Lineside
+from milepost.units import KMH, duration_text, kmh
+
+# These tell of a moment. They stand until the train has gone, and for long enough to be seen.
+_MOMENTS = {
+    kind.name
+    for kind in (
+        alarms.UNPROTECTED,
+        alarms.SHORT_WARNING,
+        alarms.PASSED_AT_DANGER,
+        alarms.TOO_FAST,
+        alarms.SHORT_OPENING,
+    )
+}
+_CONDITIONS = {alarms.DISTURBED.name, alarms.BARRIER_FAULT.name, alarms.LONG_CLOSURE.name}
+_SEEN_S = 10.0
+# How far fixes and events may be out of step.
+_SKEW_S = 3.0
+_BRISKEST_MPS2 = 1.3
+
+
+class _CrossingRule(Rule):
+    def __init__(self, railway: Railway) -> None:
+        super().__init__(railway)
+        self.plan = plan_of(railway.line)
+
+    def report(self, kind: Kind, subject: str, time_s: float, text: str, other: str = "") -> None:
+        self.railway.board.report(kind, AlarmKey(kind.name, subject, other), "alarm", time_s, text)
+
+    def limit_mps(self, crossing: Crossing) -> float:
+        return crossing.limit_mps or self.railway.rules.crossing.limit_kmh * KMH
+
+    def too_fast(self, crossing: Crossing, speed_mps: float) -> bool:
+        tolerance_mps = self.railway.rules.overspeed.tolerance_kmh * KMH
+        return speed_mps > self.limit_mps(crossing) + tolerance_mps
+
+
+class Equipment(_CrossingRule):
+    """What the sections, barriers and signals show."""
+
+    hears = (Tick, FeedChange, *get_args(CrossingEvent))
+
+    def on_message(self, message: Message) -> None:
+        railway = self.railway
+        if isinstance(message, CrossingEvent):
+            if message.time_s > railway.now_s + railway.rules.staleness.future_s:
+                railway.logbook.refuse(message.time_s, "lineside", "dated in the future")
+                return
+            for crossing in self.plan.concerned(message):
+                self._hear(crossing, railway.crossings.watch(crossing.name), message)
+        elif self.plan.crossings:
+            for name, crossing in self.plan.crossings.items():
+                watch = railway.crossings.watch(name)
+                if isinstance(message, FeedChange) and message.state != "up":
+                    watch.lose_feed()
+                watch.expire(crossing, railway.now_s)
+                self._judge(crossing, watch, railway.now_s)
+            self._judge_silence()
+
+    def _hear(self, crossing: Crossing, watch: Watch, event: CrossingEvent) -> None:
+        logbook, time_s, was_open = self.railway.logbook, event.time_s, watch.closed_since_s is None
+        for outcome in watch.hear(crossing, event):
+            if isinstance(outcome, Arrival):
+                self._arrived(crossing, watch, outcome, time_s)
+            elif isinstance(outcome, Passage):
+                self._passed(crossing, outcome)
+            elif isinstance(outcome, Flag) and outcome.fault != REPEATED:
+                text = f"{crossing.name}: an event of {outcome.section} is {outcome.fault}."
+                if logbook.first_mention(text):
+                    logbook.notice(time_s, text)
+        if was_open and watch.closed_since_s is not None and watch.opened_s is not None:
+            open_s = time_s - watch.opened_s
+            if 0 < open_s < self.railway.rules.crossing.least_opening_s:
+                text = f"{crossing.name} was open for only {open_s:.0f} s"
+                self.report(alarms.SHORT_OPENING, crossing.name, time_s, text)
+        self._judge(crossing, watch, time_s)
+
+    def _arrived(self, crossing: Crossing, watch: Watch, arrival: Arrival, time_s: float) -> None:
+        if watch.known_since_s == time_s:
+            return  # The equipment is still saying how things stand.
+        (approach, passage), name = arrival, crossing.name
+        least_s, warned_s = self.railway.rules.crossing.least_warning_s, watch.warned_s(time_s)
+        announced = watch.closed_since_s is not None or watch.detection.approached(crossing)
+        if watch.barrier not in (None, "closed") or not announced:
+            why = "its booms are not down" if watch.barrier else "nothing activated it"
+            text = f"A train is on {name}, line {approach.line}, and {why}"
+            self.report(alarms.UNPROTECTED, name, time_s, text)
+        elif warned_s is not None and warned_s < least_s:
+            text = f"{name} warned for {warned_s:.0f} s before the train; needs {least_s:.0f} s"
+            self.report(alarms.SHORT_WARNING, name, time_s, text)
+        # A signal goes back to danger behind the front, so what counts is whether it cleared.
+        cleared = passage and (passage.signal_cleared_s is not None or not _whole(passage, watch))
+        if watch.aspects.get(approach.signal) == "danger" and not cleared:
+            text = f"A train passed {approach.signal} at danger, onto {name}"
+            self.report(alarms.PASSED_AT_DANGER, name, time_s, text, approach.signal)
+
+    def _passed(self, crossing: Crossing, passage: Passage) -> None:
+        """The train's own length is left out, so it ran at least this fast."""
+        approach = next(a for a in crossing.approaches if a.activation == passage.activation)
+        length_m, from_s, to_s = approach.deactivation_m, passage.on_road_s, passage.end_s
+        if length_m and from_s and to_s and to_s > from_s and not passage.degraded:
+            speed_mps = length_m / (to_s - from_s)
+            seen = self.railway.board.active(AlarmKey(alarms.TOO_FAST.name, crossing.name))
+            if self.too_fast(crossing, speed_mps) and not seen:
+                text = f"A train ran over {crossing.name} at {kmh(speed_mps)} km/h or more"
+                self.report(alarms.TOO_FAST, crossing.name, to_s, text)
+
+    def _judge(self, crossing: Crossing, watch: Watch, time_s: float) -> None:
+        board, rules, name = self.railway.board, self.railway.rules.crossing, crossing.name
+        watch.state = watch.judge(crossing, max(time_s, self.railway.now_s), rules.booms_s)
+        holding = {
+            (alarms.DISTURBED.name, section): (
+                alarms.DISTURBED,
+                f"{section} at {name} is disturbed",
+            )
+            for section in watch.detection.in_state("disturbed")
+        }
+        if watch.barrier == "fault":
+            text = f"The barriers of {name} report a fault"
+            holding[alarms.BARRIER_FAULT.name, ""] = alarms.BARRIER_FAULT, text
+        closed_s = 0.0 if watch.closed_since_s is None else time_s - watch.closed_since_s
+        if closed_s > (crossing.threshold_s or rules.longest_closure_s):
+            text = f"{name} has been closed for {duration_text(closed_s)}"
+            if watch.state == "unknown":
+                text = (
+                    f"{name} closed {duration_text(closed_s)} ago, and has not said that it opened"
+                )
+            holding[alarms.LONG_CLOSURE.name, ""] = alarms.LONG_CLOSURE, text
+        for (_, other), (kind, text) in holding.items():
+            self.report(kind, name, time_s, text, other)
+        for key in board.about(name):
+            if key.kind in _MOMENTS:
+                if watch.state != "train on crossing":
+                    board.lapse(key, time_s, _SEEN_S)
+            elif key.kind in _CONDITIONS and (key.kind, key.other) not in holding:
+                board.clear(key, time_s)
+
+    def _judge_silence(self) -> None:
+        """One alarm for all, as one link usually carries them all."""
+        now_s, watches = self.railway.now_s, self.railway.crossings.watches
+        silent = [name for name, w in watches.items() if w.silent(now_s) and not w.feed_lost]
+        if silent:
+            more = f" and {len(silent) - 3} more" if len(silent) > 3 else ""
+            text = f"Nothing is heard from {', '.join(silent[:3])}{more}"
+            self.report(alarms.SILENT, "crossings", now_s, text)
+        else:
+            self.railway.board.clear(AlarmKey(alarms.SILENT.name, "crossings"), now_s)
+
+
+class OnTheRoad(_CrossingRule):
+    """What fixes show, as a vehicle's front runs over the road."""
+
+    def __init__(self, railway: Railway) -> None:
+        super().__init__(railway)
+        self._roads: dict[str, list[Lineside]] = defaultdict(list)
+        for road in railway.line.of_kind(CROSSING):
+            if road.name in self.plan.crossings:
+                self._roads[road.track].append(road)
+
+    def on_move(self, vehicle: Vehicle, outlook: Outlook) -> None:
+        location = vehicle.location
+        if not (place := location.place) or place.track not in self._roads:
+            return
+        speed_mps = location.speed_mps or 0.0
+        sure = location.quality is Quality.GOOD and location.direction_known
+        if not sure or speed_mps < STANDING_MPS or vehicle.fix.role != "vehicle":
+            return
+        for road in self._roads[place.track]:
+            # A fix seldom falls on the road itself, so the first beyond it counts too.
+            past_s = (place.offset_m - road.middle_m) * place.direction / speed_mps
+            if 0 <= past_s <= min(vehicle.interval_s or 1.0, _SKEW_S):
+                self._crossed(self.plan.crossings[road.name], vehicle, speed_mps, past_s)
+
+    def _crossed(
+        self, crossing: Crossing, vehicle: Vehicle, speed_mps: float, past_s: float
+    ) -> None:
+        name, time_s = crossing.name, vehicle.fix.time_s
+        if self.too_fast(crossing, speed_mps - _BRISKEST_MPS2 * past_s):
+            limit_kmh = kmh(self.limit_mps(crossing))
+            text = f"{vehicle.id} at {kmh(speed_mps)} km/h over {name}; the limit is {limit_kmh}"
+            self.report(alarms.TOO_FAST, name, time_s, text)
+        watch = self.railway.crossings.watch(name)
+        open_since_s = watch.opened_s or watch.known_since_s or time_s
+        if watch.state == "open" and time_s - past_s - open_since_s > _SKEW_S:
+            self.report(
+                alarms.UNPROTECTED, name, time_s, f"{vehicle.id} is on {name}, which is open"
+            )
+
+
+def _whole(passage: Passage, watch: Watch) -> bool:
+    """Whether the equipment was heard from before the passage began."""
+    return watch.known_since_s is not None and watch.known_since_s < passage.start_s
+
+
+CROSSING_RULES: tuple[type[Rule], ...] = (Equipment, OnTheRoad)

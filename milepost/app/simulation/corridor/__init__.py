@@ -1,0 +1,1 @@
+"""Simulated level crossings, and a corridor of eight."""
