@@ -13,7 +13,7 @@ from milepost.app.centre import Centre
 from milepost.app.findings import AlarmChange, Position, Refusal
 from milepost.app.messages import Tick
 from milepost.app.positioning.location import Quality
-from milepost.app.simulation.harbour.demo import tram_demo
+from milepost.app.simulation.harbour.world import world
 from milepost.app.simulation.simulator import Truth
 from milepost.track_profiles.network import Network
 from milepost.units import KMH
@@ -65,14 +65,15 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
 
-    simulator = tram_demo(START_S, seed=options.seed, incidents=False)
+    demo = world(START_S, options.seed, incidents=False)
+    simulator = demo.simulator
     centre, accuracy = Centre(simulator.line, read_rules()), Accuracy(simulator.line.network)
     alarms, states, refusals = Counter(), Counter(), Counter()
     seconds, stepping_s = options.minutes * 60, 0.0
     print(f"Simulated: {options.minutes} min, {len(simulator.trams)} trams, seed {options.seed}")
     for _ in range(seconds):
         began_s = time.process_time()
-        messages = simulator.step()
+        messages = demo.step()
         stepping_s += time.process_time() - began_s
         truth = simulator.truth()
         for message in (Tick(time_s=simulator.time_s), *messages):
@@ -88,12 +89,14 @@ def main() -> None:
                         else:
                             alarms[alarm.key.kind] += 1
                             print(f"  {finding.time_s - START_S:5.0f} s  {alarm.text}")
+            for reply in centre.outbox:
+                demo.send(reply)
 
     print(f"Alarms: {alarms.total()} (at most {TARGET_AN_HOUR} an hour)", dict(alarms))
     print(f"Silent states, such as pre-alerts: {states.total()}", dict(states))
     print(f"Refused fixes: {refusals.total()}", dict(refusals.most_common(3)))
     accuracy.show()
-    print(f"A step of the simulator: {stepping_s / seconds * 1000:.1f} ms")
+    print(f"A step of the simulator and its units: {stepping_s / seconds * 1000:.1f} ms")
 
 
 if __name__ == "__main__":

@@ -24,6 +24,7 @@ from milepost.app.rule_set import RuleSet
 from milepost.app.snapshot import Snapshot
 from milepost.app.snapshot_taking import take_snapshot
 from milepost.app.supervision.cab_gap import CabGap
+from milepost.app.supervision.equipment import Equipment
 from milepost.app.supervision.head_on import HeadOn
 from milepost.app.supervision.off_track import OffTrack
 from milepost.app.supervision.overspeed import Overspeed
@@ -47,6 +48,7 @@ RULES: tuple[type[Rule], ...] = (
     Silence,
     OffTrack,
     VehicleAlert,
+    Equipment,
     SpeedUnit,
     Recording,
     Releasing,

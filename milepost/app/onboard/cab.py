@@ -36,7 +36,7 @@ class CabView(Struct, frozen=True, kw_only=True, gc=False):
     route: str = ""
     run: str = ""
     desk: str = ""
-    doors_open: bool = False
+    doors_open: bool | None = None
     coupled: str = ""
     profile_version: int = 0
     automatic: bool = False

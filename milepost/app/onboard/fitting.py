@@ -15,3 +15,6 @@ class Fitting(NamedTuple):
     end: str = ""
     """`A` or `B` on a train with a unit at each end."""
     default_limit_mps: float | None = None
+
+
+TRAM = Fitting()

@@ -8,7 +8,7 @@ from milepost.app.messages import Fix, Part
 class Switches(Struct, frozen=True, kw_only=True, gc=False):
     """The inputs that hold until they change."""
 
-    doors_open: bool = False
+    doors_open: bool | None = None
     coupled: str = ""
     """The name of the other car of the set."""
     desk: str = "A"

@@ -9,6 +9,7 @@ class Slot(StrEnum):
     STAGED = "staged.bundle"
     DOWNLOAD = "download.part"
     RESTRICTIONS = "restrictions.json"
+    WHEEL = "wheel.json"
 
 
 class Store(Protocol):

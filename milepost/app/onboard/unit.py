@@ -1,103 +1,127 @@
-"""The on-board unit. `milepost vehicle run` and each simulated tram step this same code."""
+"""The on-board unit. `milepost vehicle run` and each simulated train step this same code."""
 
-import math
 import zlib
 from collections.abc import Collection
-from functools import lru_cache
 
-import msgspec
-
-from milepost.app.deployment.state import overlaid, restrictions_digest
-from milepost.app.downlink import Chunk, Restrictions, overtaken
+from milepost.app.downlink import Ahead, Chunk, Restrictions
 from milepost.app.messages import STATUS_EVERY_S, VehicleStatus
-from milepost.app.onboard.installation import Installation
+from milepost.app.onboard.autodriver import AutoDriver
+from milepost.app.onboard.cab import CabView
+from milepost.app.onboard.chart import chart_of
+from milepost.app.onboard.fitting import TRAM, Fitting
+from milepost.app.onboard.holdings import Holdings
 from milepost.app.onboard.link import Link
-from milepost.app.onboard.receiver import Receiver
-from milepost.app.onboard.store import Slot, Store
+from milepost.app.onboard.reading import Reading
+from milepost.app.onboard.reporter import Reporter
+from milepost.app.onboard.senses import Senses
+from milepost.app.onboard.store import Store
+from milepost.app.onboard.watch import Watch
 from milepost.track_profiles.limits import Limits
 from milepost.track_profiles.line import Line
-from milepost.track_profiles.network import Network
-from milepost.track_profiles.profile import SpeedProfile
+from milepost.track_profiles.running.train import Train
 
 
 class OnboardUnit:
     def __init__(
-        self, name: str, line: Line, trusted: Collection[bytes], store: Store, link: Link
+        self,
+        name: str,
+        line: Line,
+        trusted: Collection[bytes],
+        store: Store,
+        link: Link,
+        fitting: Fitting = TRAM,
     ) -> None:
-        self.name, self._line, self._store, self._link = name, line, store, link
-        self.installation = Installation(line, trusted, store)
-        self._receiver = Receiver(self.installation, store)
-        try:
-            self._restrictions = msgspec.json.decode(
-                store.read(Slot.RESTRICTIONS), type=Restrictions
-            )
-        except ValueError:  # The centre sends them again on hearing that there are none.
-            self._restrictions = Restrictions(time_s=0.0, vehicle=name)
-        self._limits: Limits | None = None
+        self.name, self._link, self._fitting = name, link, fitting
+        self._holdings = Holdings(name, line, trusted, store)
+        self.installation = self._holdings.installation
+        self.senses = Senses(chart_of(line), fitting, store)
+        self._watch = Watch(name, fitting, self.senses)
+        self._reporter = Reporter(line.network, self.senses, fitting.length_m)
+        self.cab = CabView(vehicle=name, time_s=0.0)
+        """As of the last step."""
+        self._sensed = False
+        self._clock_ahead_s = 0.0
+        """The sensors' clock against that of `step`."""
         self._beat: float | None = None
         # A fleet that is switched on together must not go on reporting together.
         self._phase_s = zlib.crc32(name.encode()) % STATUS_EVERY_S
 
-    def step(self, now_s: float, standing: bool) -> None:
-        """Call it once a second or more."""
-        news = False
-        for message in self._link.receive():
-            if message.vehicle != self.name:
-                continue
-            if isinstance(message, Chunk):
-                self._receiver.take(message, now_s)
-                news = True
-            elif isinstance(message, Restrictions):
-                news |= self._restrict(message)
-        if (staged := self.installation.staged) and (standing or staged.urgent):
-            self.installation.activate()
-            self._limits, news = None, True
+    def sense(self, reading: Reading) -> None:
+        senses, end = self.senses, self.senses.leading_end
+        senses.take(reading)
+        self._sensed = True
+        if senses.leading_end != end:
+            self._watch.gap.forget()
+        if reading.aspect:
+            self._watch.turnouts.show(reading.aspect, senses.navigator.front_m)
+
+    def step(self, now_s: float, standing: bool = False) -> None:
+        """Call it once a second or more. `standing` is for a vehicle with no sensors to say so."""
+        if self._sensed:
+            self._clock_ahead_s = self.senses.time_s - now_s
+        own_s, before = now_s + self._clock_ahead_s, self.cab
+        speed_mps = self.senses.speed_mps(own_s)
+        news = self._listen(now_s) | self._holdings.activate(standing or speed_mps == 0)
+        version = self.installation.profile.version
+        self.cab = cab = self._watch.judge(own_s, speed_mps, self.limits(now_s), version)
+        sensed, self._sensed = self._sensed, False
+        if not self.senses.leading:
+            self._beat = None
+            return
+        if sensed and (fix := self._reporter.fix(cab)):
+            self._watch.gap.reported(fix.time_s, self.senses.run_m)
+            self._link.send(fix)
         beat = (now_s + self._phase_s) // STATUS_EVERY_S
-        if news or beat != self._beat:
+        changed = cab.alerts != before.alerts or cab.health.failed != before.health.failed
+        if news or changed or beat != self._beat:
             self._beat = beat
             self._link.send(self.status(now_s))
 
     def status(self, now_s: float) -> VehicleStatus:
+        cab = self.cab
         return VehicleStatus(
             time_s=now_s,
             vehicle=self.name,
             profile_version=self.installation.profile.version,
             profile_digest=self.installation.digest,
-            restrictions_digest=restrictions_digest(self._restrictions.stretches),
-            download=self._receiver.download,
+            restrictions_digest=self._holdings.restrictions_digest,
+            download=self._holdings.receiver.download,
+            alerts=cab.alerts,
+            health=cab.health,
+            automatic=cab.automatic,
+            stop_fix=self._reporter.stop_fix(cab),
         )
 
     def describe(self) -> str:
-        installation, download = self.installation, self._receiver.download
-        parts = [f"{self.name} runs version {installation.profile.version}."]
-        if installation.staged:
-            parts.append(f"Version {installation.staged.version.number} waits for a standstill.")
-        if download and download.refusal:
-            parts.append(f"It refused a bundle that {download.refusal}.")
-        if installation.fault:
-            parts.append(f"{installation.fault}.")
-        return " ".join(parts)
+        return self._holdings.describe()
 
     def limits(self, now_s: float) -> Limits:
-        if not (self._limits and self._limits.from_s <= now_s < self._limits.until_s):
-            profile = overlaid(self.installation.profile, self._restrictions.stretches)
-            edges_s = (edge for s in profile.stretches if s.temporary for edge in s.window_s)
-            since_s = max((edge for edge in edges_s if edge <= now_s), default=-math.inf)
-            self._limits = _limits_since(self._line.network, profile, since_s)
-        return self._limits
+        return self._holdings.limits(now_s)
 
-    def _restrict(self, message: Restrictions) -> bool:
-        if overtaken(message.time_s, self._restrictions.time_s):
-            return False
-        changed = message.stretches != self._restrictions.stretches
-        if changed:
-            self._store.write(Slot.RESTRICTIONS, msgspec.json.encode(message))
-            self._limits = None
-        self._restrictions = message
-        return changed
+    def drive_automatically(self, train: Train | None) -> None:
+        """None hands back to the driver."""
+        self._watch.driver = AutoDriver(train, self._fitting.braking.reaction_s) if train else None
+        self._beat = None
 
+    def command(self, signal_m: float, step_s: float) -> float | None:
+        """After each step: -1 to 1 for motors and brakes, or None while the driver drives.
 
-@lru_cache(maxsize=4)
-def _limits_since(network: Network, profile: SpeedProfile, since_s: float) -> Limits:
-    """A simulated fleet then works each profile out once."""
-    return Limits(network, profile, since_s)
+        `signal_m` is how far the way is set. With anything unknown, it brakes.
+        """
+        return self._watch.command(self.cab, signal_m, step_s)
+
+    def _listen(self, now_s: float) -> bool:
+        """Whether there is news for the centre."""
+        news = False
+        for message in self._link.receive():
+            match message:
+                case _ if message.vehicle != self.name:
+                    pass
+                case Ahead():
+                    self._watch.gap.hear(message)
+                case Chunk():
+                    self._holdings.receiver.take(message, now_s)
+                    news = True
+                case Restrictions():
+                    news |= self._holdings.restrict(message)
+        return news

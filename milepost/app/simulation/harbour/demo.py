@@ -1,7 +1,7 @@
 """Harbour Light Rail in full service."""
 
 from milepost.app.simulation.harbour.incidents import Incidents
-from milepost.app.simulation.harbour.line import harbour_line
+from milepost.app.simulation.harbour.line import TRAM_M, harbour_line
 from milepost.app.simulation.running.fleet import fleet
 from milepost.app.simulation.running.interlocking import Interlocking
 from milepost.app.simulation.running.vehicle import VehicleType
@@ -10,7 +10,7 @@ from milepost.units import KMH
 
 _FLEET_SIZE = 140
 _TRAM = VehicleType(
-    length_m=30,
+    length_m=TRAM_M,
     top_speed_mps=70 * KMH,
     acceleration_mps2=1.2,
     power_w_per_kg=11,

@@ -8,11 +8,12 @@ import math
 from datetime import UTC, datetime
 from itertools import pairwise
 
-from milepost.app.simulation.laying.corridor import DOWN, UP, Corridor, Standards, Zone
+from milepost.app.simulation.harbour.trackside import with_trackside
+from milepost.app.simulation.laying.corridor import DOWN, UP, Corridor, Feature, Standards, Zone
 from milepost.app.simulation.laying.layout import Junction, Layout
 from milepost.app.simulation.laying.routing import Service, Terminus
 from milepost.track_profiles.geodesy import LatLon
-from milepost.track_profiles.line import Line
+from milepost.track_profiles.line import CROSSING, Line
 from milepost.units import KMH
 
 # Open sea, so that the city is never taken for a real one.
@@ -27,6 +28,8 @@ _STANDARDS = Standards(
     platform_mps=30 * KMH,
     turnout_mps=15 * KMH,
 )
+TRAM_M = 30.0
+_ROAD_M = 8.0
 _WORKS_BEGAN_S = datetime(2024, 1, 8, tzinfo=UTC).timestamp()
 _RINGS = (
     (900, 40, "City centre"),
@@ -82,7 +85,9 @@ def harbour_line() -> Line:
         _stops(layout, corridor)
         _line_speeds(corridor)
     _engineering(corridors)
-    return layout.build(_SERVICES)
+    line = layout.build(_SERVICES)
+    # The Forest branch has no tags at its platforms, and relies on stopping marks.
+    return with_trackside(line, TRAM_M, untagged=lambda platform: platform.track[0] == "F")
 
 
 def _corridors(layout: Layout) -> dict[str, Corridor]:
@@ -157,6 +162,18 @@ def _engineering(corridors: dict[str, Corridor]) -> None:
     ):
         at_m = between_m(code, one, other)
         corridors[code].tunnel(name, at_m - 130, at_m + 130)
+    airport_m = corridors["O"].length_m
+    corridors["O"].tunnel("Airport terminal", airport_m - 160, airport_m)
+    for code, name, one, other in (
+        ("H", "Beacon Road", "Fairground", "Beacon Hill"),
+        ("X", "Kiln Lane", "Brickworks", "Heath Lane"),
+        ("S", "Dune Road", "Dunes", "Lido"),
+        ("F", "Pasture Lane", "High Pasture", "Pine Ridge"),
+    ):
+        at_m, corridor = between_m(code, one, other), corridors[code]
+        corridor.features += [
+            Feature(CROSSING, main, at_m, at_m + _ROAD_M, name) for main in corridor.mains.values()
+        ]
     for code, stop in (("H", "Linden Avenue"), ("X", "Orchard"), ("S", "Coastguard")):
         corridors[code].crossover(corridors[code].stops_m[stop] + 45)
     for side in (UP, DOWN):

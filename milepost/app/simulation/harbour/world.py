@@ -2,25 +2,37 @@
 
 from milepost.app.downlink import Downlink
 from milepost.app.messages import Message
+from milepost.app.onboard.cab import CabView
 from milepost.app.simulation.equipment import Equipment
 from milepost.app.simulation.harbour.demo import tram_demo
+from milepost.app.simulation.harbour.faults import cue_faults
 from milepost.app.simulation.simulator import Simulator
 
 
 class TramWorld:
-    def __init__(self, simulator: Simulator) -> None:
-        self.line, self.simulator, self.equipment = simulator.line, simulator, Equipment(simulator)
+    def __init__(self, simulator: Simulator, seed: int = 1) -> None:
+        self.line, self.simulator = simulator.line, simulator
+        self.equipment = Equipment(simulator, seed)
 
     @property
     def time_s(self) -> float:
         return self.simulator.time_s
 
     def step(self) -> list[Message]:
-        return [*self.simulator.step(), *self.equipment.step()]
+        return self.equipment.step(self.simulator.step())
 
     def send(self, message: Downlink) -> None:
         self.equipment.send(message)
 
+    def cab(self, name: str) -> CabView | None:
+        return self.equipment.cab(name)
+
+    def drive_automatically(self, name: str, on: bool) -> None:
+        self.equipment.drive_automatically(name, on)
+
 
 def world(start_s: float, seed: int, incidents: bool) -> TramWorld:
-    return TramWorld(tram_demo(start_s, seed=seed, incidents=incidents))
+    built = TramWorld(tram_demo(start_s, seed=seed, incidents=incidents), seed)
+    if incidents:
+        cue_faults(built.simulator, built.equipment)
+    return built

@@ -7,12 +7,15 @@ from random import Random
 from milepost.app.simulation.running.driver import Driver, View, notice_m, sight_m
 from milepost.app.simulation.running.interlocking import Interlocking, Lock
 from milepost.app.simulation.running.occupancy import Occupancy
-from milepost.app.simulation.running.vehicle import STEP_S
+from milepost.app.simulation.running.vehicle import STEP_S, as_train
 from milepost.app.simulation.running.working import DWELL_S, Working
 from milepost.track_profiles.limits import Limits
 from milepost.track_profiles.track import Place
 
 _AT_MARK_M = 1.0
+# In automatic driving, the doors open wherever the whole tram is at the platform.
+_AT_PLATFORM_M = 6.0
+_LOAD = 1.05
 
 
 class Tram:
@@ -23,7 +26,12 @@ class Tram:
     ) -> None:
         self.name, self.run, self.limits = name, run, limits
         self.driver = Driver()
-        self.speed_mps = 0.0
+        self.command: float | None = None
+        """For motors and brakes, from -1 to 1. While it is set, the driver keeps hands off."""
+        self.speed_mps = self.run_m = 0.0
+        self.checked = False
+        """It has asked for the signal ahead, and been refused."""
+        self.called_s = -math.inf
         self.held_until_s = -math.inf
         self._random = Random(seed)
         self._locks: list[Lock] = []
@@ -44,6 +52,14 @@ class Tram:
     @property
     def rear_m(self) -> float:
         return self.along_m - self.working.kind.length_m
+
+    @property
+    def signal_m(self) -> float:
+        """To the next signal at stop."""
+        signals = self.working.signals
+        return (
+            signals[self._signal].at_m - self.along_m if self._signal < len(signals) else math.inf
+        )
 
     @property
     def limit_mps(self) -> float | None:
@@ -72,20 +88,30 @@ class Tram:
         view = self.view(self.speed_mps, occupancy)
         if self._clear_signal(view, occupancy, interlocking):
             view = view._replace(stop_m=self._stop_m())
-        speed_mps = self.working.kind.next_speed_mps(self.speed_mps, self.driver.wanted_mps(view))
-        self.along_m += (self.speed_mps + speed_mps) / 2 * STEP_S
-        self.speed_mps = speed_mps
+        self.speed_mps, run_m = self._move(view)
+        self.along_m += run_m
+        self.run_m += run_m
         self.front = self.working.path.place(self.along_m)
         while self._locks and self._locks[-1].to_m < self.rear_m:
             interlocking.release(self._locks.pop())
-        if speed_mps == 0 and self.working.marks_m[self._mark] - self.along_m < _AT_MARK_M:
+        short_m = self.working.marks_m[self._mark] - self.along_m
+        near_m = _AT_MARK_M if self.command is None else _AT_PLATFORM_M
+        if self.speed_mps == 0 and short_m < near_m:
             self._call(time_s)
 
+    def _move(self, view: View) -> tuple[float, float]:
+        """The speed after a step, and the metres run in it."""
+        kind, before_mps = self.working.kind, self.speed_mps
+        if self.command is None:
+            speed_mps = kind.next_speed_mps(before_mps, self.driver.wanted_mps(view))
+        else:
+            rate_mps2 = as_train(kind).acceleration_mps2(self.command, before_mps, load=_LOAD)
+            if (speed_mps := before_mps + rate_mps2 * STEP_S) < 0:
+                return 0.0, before_mps**2 / (-2 * rate_mps2)
+        return speed_mps, (before_mps + speed_mps) / 2 * STEP_S
+
     def _stop_m(self) -> float:
-        stop_m = self.working.marks_m[self._mark]
-        if self._signal < len(self.working.signals):
-            stop_m = min(stop_m, self.working.signals[self._signal].at_m)
-        return stop_m - self.along_m
+        return min(self.working.marks_m[self._mark] - self.along_m, self.signal_m)
 
     def _clear_signal(self, view: View, occupancy: Occupancy, interlocking: Interlocking) -> bool:
         if self._signal == len(self.working.signals):
@@ -95,9 +121,11 @@ class Tram:
         if (
             signal.at_m - self.along_m > min(notice_m(view.speed_mps), view.gap_m)
             or signal.at_m > self.working.marks_m[self._mark]
-            or (signal.dead_end and not occupancy.is_vacant(signal.dead_end))
-            or not interlocking.take(signal)
         ):
+            return False
+        occupied = signal.dead_end and not occupancy.is_vacant(signal.dead_end)
+        self.checked = bool(occupied) or not interlocking.take(signal)
+        if self.checked:
             return False
         self._locks = sorted((*self._locks, *signal.locks), key=lambda lock: -lock.to_m)
         self._signal += 1
@@ -105,6 +133,7 @@ class Tram:
 
     def _call(self, time_s: float) -> None:
         self._mark += 1
+        self.called_s = time_s
         if self._mark < len(self.working.marks_m):
             self.held_until_s = time_s + self._random.uniform(*DWELL_S)
         else:

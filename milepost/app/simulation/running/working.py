@@ -28,7 +28,7 @@ class Working:
         self.signals = interlocking.signals(self.path, kind.length_m)
         self.marks_m = [middle_m + kind.length_m / 2 for middle_m, _ in self.path.platforms_m]
         self.headway_s = 0.0
-        self._reverses = not line.network.onward[route.legs[0].reversed]
+        self.reverses = not line.network.onward[route.legs[0].reversed]
         self._departed_s = -math.inf
 
     def mark_m(self, stop: str) -> float:
@@ -36,7 +36,7 @@ class Working:
 
     def departure_s(self, arrived_s: float) -> float:
         """Books the next departure. Early vehicles wait, which undoes bunching on every trip."""
-        if not self._reverses:
+        if not self.reverses:
             # On a turning loop, waiting would hold up every other route.
             return arrived_s + DWELL_S[1]
         due_s = min(self._departed_s + self.headway_s, arrived_s + _LONGEST_LAYOVER_S)

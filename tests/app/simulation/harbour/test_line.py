@@ -26,7 +26,7 @@ def test_it_is_the_size_of_a_real_network(line):
     assert len({(p.name, p.ref) for p in platforms}) == len(platforms) == 160
     assert len({p.name for p in platforms}) == 68
     assert len(line.network.turnouts()) > 60
-    assert len({tunnel.name for tunnel in line.of_kind(TUNNEL)}) == 2
+    assert len({tunnel.name for tunnel in line.of_kind(TUNNEL)}) == 3
     assert (len({route.id for route in line.routes}), len(line.routes)) == (11, 22)
 
 

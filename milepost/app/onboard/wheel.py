@@ -1,0 +1,82 @@
+"""The wheel's diameter, measured between reference points and kept over restarts."""
+
+import math
+from typing import NamedTuple
+
+import msgspec
+
+from milepost.app.onboard.store import Slot, Store
+from milepost.app.rule_set import OnboardRules
+
+# Nearer points count as one, as a pair of tags does: the test below would let slip through.
+_LEAST_APART_M = 150.0
+_PLAUSIBLE_SHARES = (0.75, 1.02)
+_WORTH_STORING_M = 0.0005
+
+
+class _Stored(msgspec.Struct):
+    diameter_m: float
+
+
+class _Point(NamedTuple):
+    at_m: float
+    pulses: float
+
+
+class Wheel:
+    def __init__(self, rules: OnboardRules, store: Store) -> None:
+        self._rules, self._store = rules, store
+        self._points: list[_Point] = []
+        try:
+            self._stored_m = msgspec.json.decode(store.read(Slot.WHEEL), type=_Stored).diameter_m
+        except ValueError:  # Three reference points measure it again.
+            self._stored_m = 0.0
+        self.calibrated = self._plausible(self._stored_m)
+        self._adopt(self._stored_m if self.calibrated else rules.new_wheel_m)
+
+    def interrupt(self) -> None:
+        """The pulses since the last point say nothing about the distance to the next."""
+        self._points.clear()
+
+    def pass_reference(self, at_m: float, pulses: float) -> None:
+        points = self._points
+        if points and (at_m - points[-1].at_m < _LEAST_APART_M or pulses <= points[-1].pulses):
+            return
+        points.append(_Point(at_m, pulses))
+        if len(points) < 3:
+            return
+        first, second, third = points
+        del points[0]
+        over_one_m, over_both_m = self._measured_m(first, second), self._measured_m(first, third)
+        shorter_m = min(second.at_m - first.at_m, third.at_m - second.at_m)
+        agree = math.pi * abs(over_one_m - over_both_m) <= tolerance_m(self._rules, shorter_m)
+        if agree and self._plausible(over_both_m):
+            self.calibrated = True
+            self._adopt(over_both_m)
+            if abs(over_both_m - self._stored_m) >= _WORTH_STORING_M:
+                self._stored_m = over_both_m
+                keep_diameter(self._store, over_both_m)
+
+    def _measured_m(self, start: _Point, end: _Point) -> float:
+        turns = (end.pulses - start.pulses) / self._rules.pulses_per_turn
+        return (end.at_m - start.at_m) / (math.pi * turns)
+
+    def _plausible(self, diameter_m: float) -> bool:
+        low, high = _PLAUSIBLE_SHARES
+        return low <= diameter_m / self._rules.new_wheel_m <= high
+
+    def _adopt(self, diameter_m: float) -> None:
+        self.diameter_m = diameter_m
+        self.pulse_m = math.pi * diameter_m / self._rules.pulses_per_turn
+
+
+def tolerance_m(rules: OnboardRules, shorter_m: float) -> float:
+    """How far two circumferences may differ through the reference points' own errors alone."""
+    error_m = 2 * rules.reference_m
+    return (
+        error_m * math.pi * rules.new_wheel_m / (shorter_m - error_m) if shorter_m > error_m else 0
+    )
+
+
+def keep_diameter(store: Store, diameter_m: float) -> None:
+    store.write(Slot.WHEEL, msgspec.json.encode(_Stored(diameter_m)))

@@ -1,0 +1,48 @@
+"""What on-board units need beside the track: tags, stopping marks and turnout indicators."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+from milepost.app.onboard.chart import INDICATOR, MARK, TAG, TERMINUS
+from milepost.app.rule_set import OnboardRules
+from milepost.track_profiles.line import PLATFORM, Line, Lineside
+from milepost.track_profiles.track import BACKWARD, FORWARD, Leg
+
+_PAIR_M = 2.0
+_BEFORE_TOE_M = 0.5
+_WAYS = {FORWARD: "up", BACKWARD: "down"}
+
+
+def with_trackside(line: Line, length_m: float, untagged: Callable[[Lineside], bool]) -> Line:
+    used = {leg for route in line.routes for leg in route.legs}
+    items = list(line.lineside)
+    for platform in line.of_kind(PLATFORM):
+        if not untagged(platform):
+            for end, at_m in (("a", platform.from_m), ("b", platform.to_m - _PAIR_M)):
+                items += _pair(f"{platform.id}{end}", platform.track, at_m)
+        for direction, way in _WAYS.items():
+            if Leg(platform.track, direction) in used:
+                at_m = platform.middle_m + direction * length_m / 2
+                name = f"{platform.id}-mark-{way}"
+                items.append(Lineside(MARK, name, platform.track, at_m, at_m))
+    for leg in line.network.turnouts():
+        if leg in used:
+            items += _indicator(line, leg)
+    return replace(line, lineside=tuple(items))
+
+
+def _indicator(line: Line, leg: Leg) -> Iterator[Lineside]:
+    track, name = line.network.tracks[leg.track], f"{leg.track}-turnout-{_WAYS[leg.direction]}"
+    run_m = track.length_m - _BEFORE_TOE_M
+    at_m, tag_m = track.run_m(run_m, leg.direction), run_m - OnboardRules().turnout_tag_m
+    if not line.network.onward[leg.reversed]:
+        yield Lineside(INDICATOR, name, leg.track, at_m, at_m, ref=TERMINUS)
+    elif tag_m > _PAIR_M:
+        yield Lineside(INDICATOR, name, leg.track, at_m, at_m)
+        first_m = min(track.run_m(m, leg.direction) for m in (tag_m - _PAIR_M, tag_m))
+        yield from _pair(name, leg.track, first_m)
+
+
+def _pair(name: str, track: str, at_m: float) -> list[Lineside]:
+    places_m = enumerate((at_m, at_m + _PAIR_M), 1)
+    return [Lineside(TAG, f"{name}{number}", track, m, m) for number, m in places_m]
