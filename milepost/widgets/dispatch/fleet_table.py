@@ -15,9 +15,12 @@ from milepost.units import kmh
 from milepost.widgets import settings, theme
 from milepost.widgets.actions import Action
 from milepost.widgets.desk_model import DeskModel
+from milepost.widgets.dispatch.column_choice import ColumnChoice
+from milepost.widgets.dispatch.unit_facts import cab_alerts, health_cell, wheel_mm
 from milepost.widgets.table import Cell, Column, Table
 
 UNKNOWN = "–"
+_OPTIONAL = ("Health", "Route", "Age s", "Position", "Profile", "Run", "Wheel mm", "Cab alerts")
 
 
 class FleetTable(Table[VehicleView]):
@@ -34,6 +37,7 @@ class FleetTable(Table[VehicleView]):
         self.search.returnPressed.connect(self._take_first)
         QShortcut("Ctrl+F", self, self._start_search)
         self.sort_by(0)
+        ColumnChoice(self, "columns/fleet", _OPTIONAL)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         self.customContextMenuRequested.connect(self._open_menu)
         self.chosen.connect(lambda vehicle: model.selection.select(vehicle.id))
@@ -48,6 +52,7 @@ class FleetTable(Table[VehicleView]):
             Column(
                 "Route", _plain(lambda v: v.fix.route), 62, order=lambda v: _natural(v.fix.route)
             ),
+            Column("Run", _plain(lambda v: v.fix.run), 50, order=lambda v: _natural(v.fix.run)),
             Column("Place", _plain(self._place)),
             Column("km/h", _speed, 54, right=True, order=lambda v: v.speed_mps),
             Column("Limit", _plain(_limit), 54, right=True, order=lambda v: v.limit_mps),
@@ -55,7 +60,19 @@ class FleetTable(Table[VehicleView]):
             Column("Age s", _plain(lambda v: f"{v.age_s:.0f}"), 58, True, lambda v: v.age_s),
             Column("  Position", _plain(lambda v: f"  {position_word(v)}"), 88),
             Column("Profile", self._profile, 62, right=True, order=_version),
+            Column("Wheel mm", _plain(lambda v: str(wheel_mm(v) or "")), 88, True, wheel_mm),
+            Column("  Health", self._health, 92, order=self._health_order),
+            Column("Cab alerts", _plain(lambda v: cab_alerts(v, self._desk_model.snapshot)), 110),
         ]
+
+    def _health(self, vehicle: VehicleView) -> Cell:
+        cell = health_cell(vehicle, self._desk_model.snapshot)
+        return cell._replace(text=f"  {cell.text}")
+
+    def _health_order(self, vehicle: VehicleView) -> tuple[bool, str] | None:
+        """Whatever is wrong comes first."""
+        text = health_cell(vehicle, self._desk_model.snapshot).text
+        return (text == "ok", text) if vehicle.status else None
 
     def _place(self, vehicle: VehicleView) -> str:
         return self._desk_model.gazetteer.name(vehicle.location.place, vehicle.fix.route).label

@@ -12,8 +12,9 @@ from milepost.units import KMH, distance_text, duration_text, kilometre_post, km
 from milepost.widgets import theme
 from milepost.widgets.desk_model import DeskModel
 from milepost.widgets.dispatch.fleet_table import UNKNOWN, position_word
+from milepost.widgets.dispatch.unit_facts import unit_line
 from milepost.widgets.dispatch.vehicle_chart import VehicleChart
-from milepost.widgets.panel import label
+from milepost.widgets.panel import label, plain_tip
 
 _ALIGN = Qt.AlignmentFlag
 
@@ -37,7 +38,9 @@ class SelectedVehicle(QWidget):
         if vehicle is None:
             self.titled.emit("VEHICLE")
             self.standing.clear()
+            self.setToolTip("")
             return
+        self.setToolTip(plain_tip(unit_line(vehicle, self._model.snapshot)))
         fix, place = vehicle.fix, vehicle.location.place
         destination = self._model.ways.destination(fix.route, place.leg) if place else ""
         route = fix.route and f"route {fix.route}"
@@ -69,7 +72,14 @@ class SelectedVehicle(QWidget):
             if place and vehicle.location.direction_known:
                 ahead += model.ways.limits_ahead(model.limits, place, reach_m, vehicle.fix.route)
             self._draw_figures(painter, vehicle, ahead)
-            area = QRectF(self.rect()).adjusted(36, 54, -8, -22)
+            said = unit_line(vehicle, model.snapshot)
+            painter.setFont(theme.font(12))
+            painter.setPen(QColor(theme.current().muted))
+            elide = Qt.TextElideMode.ElideRight
+            painter.drawText(
+                8, 52, painter.fontMetrics().elidedText(said, elide, self.width() - 16)
+            )
+            area = QRectF(self.rect()).adjusted(36, 70 if said else 54, -8, -22)
             VehicleChart(vehicle, ahead, braking, reach_m, area).draw(painter)
 
     def _draw_figures(self, painter: QPainter, vehicle: VehicleView, ahead: list[Step]) -> None:

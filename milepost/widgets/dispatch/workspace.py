@@ -3,14 +3,16 @@
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QShortcut
 
+from milepost.app.simulation.world import World
 from milepost.track_profiles.track import Place
+from milepost.widgets.cab.opening import CabOpener
 from milepost.widgets.deployment.restrictions import open_restriction_menu
 from milepost.widgets.desk_model import DeskModel
 from milepost.widgets.dispatch.alarm_list import AlarmList
 from milepost.widgets.dispatch.fleet_table import FleetTable
 from milepost.widgets.dispatch.vehicle_view import SelectedVehicle
 from milepost.widgets.map.view import MapView
-from milepost.widgets.panel import Panel
+from milepost.widgets.panel import Panel, button
 from milepost.widgets.room import Room
 from milepost.widgets.schematic.view import SchematicView
 from milepost.widgets.worksites.panel import add_worksites
@@ -23,7 +25,7 @@ ACROSS, DOWN = Qt.Orientation.Horizontal, Qt.Orientation.Vertical
 class RailwayWorkspace(Workspace):
     """The views that Dispatch and Replay have in common."""
 
-    def __init__(self, name: str, model: DeskModel) -> None:
+    def __init__(self, name: str, model: DeskModel, world: World | None = None) -> None:
         super().__init__(name, model)
         self.schematic, self.map = SchematicView(model), MapView(model)
         self.alarms, self.fleet = AlarmList(model), FleetTable(model)
@@ -32,7 +34,11 @@ class RailwayWorkspace(Workspace):
         self.map_panel = Panel("Map", self.map)
         self.vehicle_panel = Panel("Vehicle", self.vehicle, self.vehicle.standing)
         self.alarm_panel = self.add_panel(Panel("Alarms", self.alarms, self.alarms.rate), BOTTOM)
-        self.fleet_panel = Panel("Fleet", self.fleet, self.fleet.search)
+        self.cabs = CabOpener(model, world, self)
+        self.fleet.menu_opening.connect(self.cabs.add_to_menu)
+        self.fleet.doubleClicked.connect(self.cabs.open_selected)
+        cab_buttons = [button(self.cabs.action)] if self.cabs.has_cabs else []
+        self.fleet_panel = Panel("Fleet", self.fleet, *cab_buttons, self.fleet.search)
         self.splitDockWidget(self.schematic_panel, self.map_panel, ACROSS)
         self.splitDockWidget(self.map_panel, self.vehicle_panel, DOWN)
         self.splitDockWidget(self.alarm_panel, self.fleet_panel, ACROSS)
@@ -61,7 +67,7 @@ class RailwayWorkspace(Workspace):
 
 class DispatchWorkspace(RailwayWorkspace):
     def __init__(self, room: Room, live: DeskModel) -> None:
-        super().__init__("Dispatch", live)
+        super().__init__("Dispatch", live, room.source.world if room.source else None)
         self.alarms.replay_wanted.connect(room.replay_live_from)
         add_worksites(self, room)
         self._live = live

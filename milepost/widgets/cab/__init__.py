@@ -1,0 +1,1 @@
+"""The cab panel: what a driver sees and hears."""

@@ -1,0 +1,65 @@
+"""A cab's alerts and equipment in words, for its panel and for the centre."""
+
+from typing import NamedTuple
+
+from milepost.app.alarms.kinds import Priority
+from milepost.app.messages import Alert, Health
+from milepost.app.onboard.cab import CabView
+from milepost.units import distance_text, kmh
+
+
+class Notice(NamedTuple):
+    title: str
+    priority: Priority
+
+
+NOTICES = {
+    Alert.HEAD_ON: Notice("Head-on: stop", Priority.HIGH),
+    Alert.GAP: Notice("Too close", Priority.HIGH),
+    Alert.TERMINUS: Notice("No authority: stop", Priority.HIGH),
+    Alert.OVERSPEED: Notice("Overspeed", Priority.HIGH),
+    Alert.TURNOUT: Notice("Turnout not set", Priority.MEDIUM),
+    Alert.PRE_ALERT: Notice("Brake now", Priority.MEDIUM),
+    Alert.PLATFORM_DUTY: Notice("Open the doors", Priority.LOW),
+}
+_GAP_NOTICES = {
+    "prompt": Notice("Train ahead", Priority.LOW),
+    "warning": Notice("Far too close: stop", Priority.HIGH),
+}
+
+
+def notices(cab: CabView) -> list[Notice]:
+    """Gravest first."""
+    gap = _GAP_NOTICES.get(cab.ahead.level if cab.ahead else "", NOTICES[Alert.GAP])
+    found = (gap if alert is Alert.GAP else NOTICES[alert] for alert in cab.alerts)
+    return sorted(found, key=lambda notice: -notice.priority)
+
+
+def faults(health: Health) -> list[str]:
+    found = [f"{part} failed" for part in health.failed]
+    return found + ["missed a tag"] * bool(health.missed_tags) + ["wheel slip"] * health.slipped
+
+
+def ahead_text(cab: CabView) -> tuple[str, str]:
+    """The gap, and a line about the vehicle at its end."""
+    if (ahead := cab.ahead) is None:
+        return "Unknown", "No recent word from the centre"
+    if ahead.gap_m is None:
+        return "None", "No vehicle within reach"
+    if ahead.speed_mps is None:
+        return distance_text(ahead.gap_m), f"To where {ahead.other} was last seen"
+    how = "coming at" if ahead.head_on else "at"
+    return distance_text(ahead.gap_m), f"{ahead.other} {how} {kmh(ahead.speed_mps)} km/h"
+
+
+def equipment_text(cab: CabView) -> str:
+    if cab.controller is None or cab.wheel_diameter_m is None:
+        facts = ["No odometer"]
+    else:
+        facts = [f"Controller {cab.controller}", f"wheel {1000 * cab.wheel_diameter_m:.0f} mm"]
+    if cab.doors_open is not None:
+        facts.append(f"desk {cab.desk}" if cab.desk else "no desk")
+        facts.append("doors open" if cab.doors_open else "doors shut")
+    if cab.coupled:
+        facts.append(f"coupled to {cab.coupled}")
+    return " · ".join([*facts, f"profile v{cab.profile_version}"])
