@@ -3,7 +3,7 @@
 from enum import StrEnum
 from typing import Protocol
 
-from milepost.app.messages import Command
+from milepost.app.messages import Command, Deploy, SteerRollout
 from milepost.app.rule_set import RuleSet
 from milepost.app.snapshot import Snapshot
 from milepost.track_profiles.line import Line
@@ -35,3 +35,21 @@ class Desk(Protocol):
     def send(self, command: Command) -> None: ...
 
     def close(self) -> None: ...
+
+
+class Access(Protocol):
+    """What a remote desk adds: its commands can be refused, or lost on the way."""
+
+    @property
+    def account(self) -> str:
+        """The name that the centre records."""
+
+    def objection(self, command: type[Command]) -> str:
+        """Why this desk cannot give such a command now; empty if it can."""
+
+    def take_troubles(self) -> list[str]:
+        """The commands that were refused or never answered since the last call, in words."""
+
+
+def needs_engineer(command: type[Command]) -> bool:
+    return command in (Deploy, SteerRollout)

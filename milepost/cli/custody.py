@@ -32,10 +32,10 @@ def verify(record: str, /, *, seal: str = "", rebuild_keyframes: bool = False) -
 
 
 def backup(record: str, /, *, out: str) -> None:
-    """Copy a record, checking it on the way.
+    """Copy a record under the same seal, checking it on the way.
 
     Args:
-        out: The new record.
+        out: The new record: a SQLite file or a postgresql:// URL, whichever the first is.
     """
     with _working_on(record, "Backing up") as (history, progress):
         say(str(history.custody.back_up(out, progress)))

@@ -5,21 +5,29 @@ import time
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from milepost.adapters.analysis import analyse
 from milepost.adapters.desks.live import LiveDesk
 from milepost.adapters.desks.replay import ReplayDesk
 from milepost.adapters.desks.timekeepers import SimulatedClock, WallClock
+from milepost.adapters.feeds.feed_url import FeedUrl
 from milepost.adapters.feeds.schemes import open_feed
 from milepost.adapters.logs.options import LogOptions
 from milepost.adapters.record.creating import ScratchRecord, new_record
 from milepost.adapters.record.history import RecordHistory
+from milepost.adapters.record.location import short_name
 from milepost.adapters.record.record import Record
 from milepost.adapters.rule_files import read_rules
 from milepost.app.findings import Finding
 from milepost.app.progress import Notify, Progress, ignore
 from milepost.app.setup import Setup
 from milepost.app.simulation.world import DEMOS
+from milepost.errors import BadInput, MilepostError
+
+if TYPE_CHECKING:
+    from milepost.adapters.broker.address import Broker
+    from milepost.adapters.desks.remote import RemoteDesk
 
 
 def live_desk(
@@ -29,24 +37,66 @@ def live_desk(
     progress: Progress = ignore,
     on_finding: Callable[[Finding], None] = ignore,
 ) -> LiveDesk:
+    check_feeds(feeds)
+    record = Record(location, create=True) if location else ScratchRecord()
+    return desk_on(record, setup, feeds, progress, on_finding)
+
+
+def check_feeds(feeds: Sequence[str]) -> None:
+    """A mistyped URL must not leave a new record behind."""
     for url in feeds:
-        open_feed(url)  # A mistyped URL must not leave a new record behind.
+        open_feed(url)
+
+
+def desk_on(
+    record: Record,
+    setup: Setup,
+    feeds: Sequence[str],
+    progress: Progress,
+    on_finding: Callable[[Finding], None],
+) -> LiveDesk:
+    """The record is the desk's from here on, and is closed if the desk cannot start."""
     with ExitStack() as unless_all_goes_well:
-        record = Record(location, create=True) if location else ScratchRecord()
         unless_all_goes_well.enter_context(record)
+        kept = not isinstance(record, ScratchRecord)
         desk = LiveDesk(
-            setup,
-            record,
-            WallClock(),
-            kept=bool(location),
-            on_finding=on_finding,
-            progress=progress,
+            setup, record, WallClock(), kept=kept, on_finding=on_finding, progress=progress
         )
         unless_all_goes_well.callback(desk.close)
         for url in feeds:
             desk.add_feed(url)
         unless_all_goes_well.pop_all()
     return desk
+
+
+def desk_brokers(feeds: Sequence[str]) -> list["Broker"]:
+    """Those of the feeds through which desks may join."""
+    from milepost.adapters.broker.address import SCHEMES, Broker
+
+    brokers = [Broker(url) for url in map(FeedUrl, feeds) if url.parts.scheme in SCHEMES]
+    return [broker for broker in brokers if broker.serves_desks]
+
+
+def remote_desk(centre: str, operator: str, progress: Progress = ignore) -> "RemoteDesk":
+    from milepost.adapters.broker.address import Broker
+    from milepost.adapters.desks.remote import RemoteDesk
+
+    return RemoteDesk(Broker(FeedUrl(centre)), operator, progress)
+
+
+def centres_replay_desk(desk: "RemoteDesk", location: str | None) -> ReplayDesk:
+    if not location:
+        raise MilepostError(
+            "Replay and reports need the centre's record. Join the centre again and give it too, "
+            "as in --record postgresql://HOST/DATABASE."
+        )
+    with ExitStack() as unless_all_goes_well:
+        record = unless_all_goes_well.enter_context(Record(location))
+        if record.line_file != desk.line_file:
+            raise BadInput("is the record of another line than this centre's", record.name)
+        replay = ReplayDesk(RecordHistory(record, desk.line, short_name(record.name)), growing=True)
+        unless_all_goes_well.pop_all()
+    return replay
 
 
 def demo_desk(
@@ -69,13 +119,13 @@ def demo_desk(
 
 
 def own_replay_desk(desk: LiveDesk, name: str) -> ReplayDesk:
-    return ReplayDesk(RecordHistory(desk.record, desk.line, name), owns_record=False)
+    return ReplayDesk(RecordHistory(desk.record, desk.line, name), owns_record=False, growing=True)
 
 
 def record_desk(location: str) -> ReplayDesk:
     with ExitStack() as unless_all_goes_well:
         record = unless_all_goes_well.enter_context(Record(location))
-        desk = ReplayDesk(RecordHistory(record, name=Path(record.name).name))
+        desk = ReplayDesk(RecordHistory(record, name=short_name(record.name)))
         unless_all_goes_well.pop_all()
     return desk
 

@@ -16,7 +16,12 @@ if TYPE_CHECKING:
     from milepost.app.history import History
     from milepost.app.setup import Setup
 
-LinePath = Annotated[Path, Parameter(help="A line file, GeoJSON, OpenStreetMap or GTFS.")]
+LINE_HELP = "A line file, GeoJSON, OpenStreetMap or GTFS."
+LinePath = Annotated[Path, Parameter(help=LINE_HELP)]
+CentreUrl = Annotated[
+    str | None,
+    Parameter(help="A running centre's broker: mqtts://HOST?user=NAME&password=env:VARIABLE."),
+]
 Zone = Annotated[
     str | None, Parameter(help="The zone of times that have none, and of clocks: Europe/Brussels.")
 ]
@@ -25,7 +30,7 @@ FeedUrls = Annotated[
     Parameter(
         consume_multiple=True,
         show_default=False,
-        help="serial://, tcp://, udp://, gpsd://, osmand:// or gtfs-rt+https:// URLs.",
+        help="serial://, tcp://, udp://, gpsd://, osmand://, mqtt(s):// or gtfs-rt+https:// URLs.",
     ),
 ]
 

@@ -28,15 +28,17 @@ def replay(
     """Open the window on a recording.
 
     Args:
-        sources: One record, or any number of logs.
+        sources: One record (a SQLite file or a postgresql:// URL), or any number of logs.
         line: The line that the logs were made on. A record holds its own.
         at: The time to open at: 2026-03-02T07:42:00Z.
     """
-    from milepost.adapters.record.location import is_record
+    from milepost.adapters.record.location import is_record, is_url
     from milepost.cli.desks import logs_desk, record_desk
     from milepost.cli.window import window
     from milepost.units import iso_time
 
+    if len(sources) > 1 and any(map(is_url, sources)):
+        raise BadInput("give one record alone, or only logs")
     at_s = moment_s("--at", at, log_flags.tz) if at else None
     with window(window_flags, log_flags.tz) as main:
         if len(sources) == 1 and (is_record(sources[0]) or not Path(sources[0]).exists()):

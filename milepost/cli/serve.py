@@ -1,11 +1,20 @@
 """`milepost serve`."""
 
-from contextlib import closing
+import threading
+from contextlib import ExitStack, closing
+from typing import TYPE_CHECKING
 
 from milepost.cli.flags import DEFAULT_RULES, FeedUrls, LinePath, RuleFlags, Zone
 from milepost.cli.stopping import stop_request
 from milepost.cli.terminal_output import notify, progress_bar
-from milepost.errors import MilepostError
+from milepost.errors import BadInput, MilepostError
+
+if TYPE_CHECKING:
+    from milepost.adapters.broker.address import Broker
+    from milepost.adapters.desks.live import LiveDesk
+
+_LOOK_S = 0.1
+_RETRY_S = 1.0
 
 
 def serve(
@@ -16,20 +25,47 @@ def serve(
     tz: Zone = None,
     rule_flags: RuleFlags = DEFAULT_RULES,
 ) -> None:
-    """Run the centre without a window, printing its alarms.
+    """Run the centre without a window, printing its alarms. Desks join through an MQTT feed.
 
     Args:
-        record: Where to record. The centre carries on from one that exists.
+        record: A SQLite file or a postgresql:// URL; one that exists is carried on. On
+            PostgreSQL, a second centre stands by until the first fails.
     """
+    from milepost.adapters.record.location import is_url
+    from milepost.adapters.record.standby import await_claim
     from milepost.cli.alarm_log import print_finding
-    from milepost.cli.desks import live_desk
+    from milepost.cli.desks import check_feeds, desk_brokers, desk_on
 
     setup = rule_flags.setup(line, tz)
-    stop = stop_request()
-    with progress_bar("Reading the record") as progress:
-        desk = live_desk(setup, record, feed, progress, print_finding)
-    with closing(desk):
-        notify(f"Supervising {setup.line.name}, recording to {desk.record.name}. Ctrl+C stops.")
-        while not stop.wait(0.5):
+    check_feeds(feed)
+    brokers, stop, has_run = desk_brokers(feed), stop_request(), False
+    for broker in (each for each in brokers if not each.user):
+        notify(f"{broker.name} has no user=…: whoever may publish there can act as any operator.")
+    while not stop.is_set():
+        try:
+            if (claimed := await_claim(record, stop, notify)) is None:
+                return
+            with progress_bar("Reading the record") as progress:
+                desk = desk_on(claimed, setup, feed, progress, print_finding)
+        except MilepostError as error:
+            if isinstance(error, BadInput) or not (has_run and is_url(record)):
+                raise
+            stop.wait(_RETRY_S)
+        else:
+            has_run = True
+            _supervise(desk, brokers, stop)
+
+
+def _supervise(desk: "LiveDesk", brokers: list["Broker"], stop: threading.Event) -> None:
+    """Until it is told to stop, or another centre has taken over."""
+    from milepost.adapters.broker.desk_server import DeskServer
+
+    with closing(desk), ExitStack() as held:
+        servers = [held.enter_context(closing(DeskServer(desk, each))) for each in brokers]
+        notify(f"Supervising {desk.line.name}, recording to {desk.record.name}. Ctrl+C stops.")
+        while not stop.wait(_LOOK_S):
             if desk.failure:
                 raise MilepostError(desk.failure)
+            if desk.superseded or any(server.outranked for server in servers):
+                notify("Another centre has taken over.")
+                return

@@ -17,10 +17,11 @@ from milepost.adapters.desks.live import LiveDesk
 from milepost.adapters.desks.timekeepers import SimulatedClock
 from milepost.adapters.files import replacing
 from milepost.adapters.logs.options import LogOptions
+from milepost.adapters.record.location import DatabaseUrl, is_url
 from milepost.adapters.tables.options import TableOptions
 from milepost.app.desk import Mode
 from milepost.app.playback import Playback
-from milepost.app.progress import Notify, Progress
+from milepost.app.progress import Notify, Progress, ignore
 from milepost.app.setup import Setup
 from milepost.cli import desks
 from milepost.cli.flags import WindowFlags
@@ -44,6 +45,9 @@ class Wiring:
     def watch(self, setup: Setup, record: str | None, progress: Progress) -> LiveSource:
         return live_source(desks.live_desk(setup, record, (), progress))
 
+    def join(self, centre: str, record: str | None, progress: Progress) -> LiveSource:
+        return remote_source(centre, record, progress)
+
     def open_record(self, location: str) -> Playback:
         return desks.record_desk(location)
 
@@ -63,6 +67,13 @@ def live_source(desk: LiveDesk) -> LiveSource:
     replay = partial(desks.own_replay_desk, desk, "live running" if real else "the simulation")
     world = desk.clock.world if isinstance(desk.clock, SimulatedClock) else None
     return LiveSource(desk, replay, desk if real else None, world)
+
+
+def remote_source(centre: str, record: str | None, progress: Progress = ignore) -> LiveSource:
+    if record and is_url(record):
+        DatabaseUrl.parse(record)  # It is opened later: a desk must work without the database.
+    desk = desks.remote_desk(centre, settings.operator(), progress)
+    return LiveSource(desk, partial(desks.centres_replay_desk, desk, record), access=desk)
 
 
 def has_display() -> bool:

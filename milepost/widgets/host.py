@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Protocol
 
 from milepost.adapters.logs.options import LogOptions
-from milepost.app.desk import Desk
+from milepost.app.desk import Access, Desk
 from milepost.app.playback import Playback
 from milepost.app.progress import Notify, Progress
 from milepost.app.setup import Setup
@@ -18,10 +18,12 @@ from milepost.widgets.feeds.control import FeedControl
 class LiveSource:
     desk: Desk
     replay: Callable[[], Playback]
-    """Opens what the desk has recorded so far."""
+    """Opens what the desk has recorded so far. Raises MilepostError if it cannot."""
     feeds: FeedControl | None = None
     world: World | None = None
     """In a demo. It is stepped on the engine's thread."""
+    access: Access | None = None
+    """At a desk of a centre that runs elsewhere."""
 
 
 class Host(Protocol):
@@ -30,6 +32,8 @@ class Host(Protocol):
     def demo(self, name: str) -> LiveSource: ...
 
     def watch(self, setup: Setup, record: str | None, progress: Progress) -> LiveSource: ...
+
+    def join(self, centre: str, record: str | None, progress: Progress) -> LiveSource: ...
 
     def open_record(self, location: str) -> Playback: ...
 

@@ -22,8 +22,9 @@ from milepost.widgets.window.health import DataQualityDialog
 from milepost.widgets.window.menu import MainMenu
 from milepost.widgets.window.notice_bar import NoticeBar
 from milepost.widgets.window.opening import Opening, may_stop_supervising
-from milepost.widgets.window.tabs import TABS
+from milepost.widgets.window.tabs import TABS, Tab
 from milepost.widgets.window.top_bar import TopBar
+from milepost.widgets.window.veil import Veil
 from milepost.widgets.workspace import EmptyWorkspace, Workspace
 
 _BEAT_MS = 100
@@ -69,8 +70,7 @@ class MainWindow(QMainWindow):
         """The one in front."""
         tab = TABS[self.top_bar.tabs.currentIndex()]
         if tab.name not in self._built:
-            starts = self.menu.open, self.menu.watch, self.menu.demo
-            built = tab.build(self.room) or EmptyWorkspace(tab.name, tab.empty_text, *starts)
+            built = tab.build(self.room) or self._empty(tab)
             built.remembers &= self._remembers
             self._built[tab.name] = built
             self._stack.addWidget(built)
@@ -103,10 +103,13 @@ class MainWindow(QMainWindow):
         self._stack.setCurrentWidget(self.workspace)
         self.room.refresh()
         live, shown = self.room.live, self._shown
-        self.top_bar.show_state(shown, live, self.speaker.fault)
+        access = self.room.source.access if self.room.source else None
+        self.top_bar.show_state(shown, live, self.speaker.fault, access)
         fault = (live and live.desk.fault) or (shown and shown.desk.fault) or ""
         self.banner.setText(f"■  {fault}")
         self.banner.setVisible(bool(fault))
+        old = live and live.desk.fault and self.workspace.model is live
+        self.veil.cover(self.workspace if old else None)
         if live:
             blind = bool(live.desk.fault)
             if tune := self.annunciator.due(live.snapshot.alarms, time.monotonic(), blind):
@@ -154,15 +157,26 @@ class MainWindow(QMainWindow):
             column.addWidget(widget)
         column.addLayout(margins, 1)
         self.setCentralWidget(body)
+        self.veil = Veil(body)
+
+    def _empty(self, tab: Tab) -> Workspace:
+        menu, why = self.menu, self.room.why_no_recording
+        if why and tab.shows_recording:
+            return EmptyWorkspace(tab.name, why, menu.join, menu.open)
+        return EmptyWorkspace(tab.name, tab.empty_text, menu.open, menu.watch, menu.join, menu.demo)
 
     def _show_workspace(self) -> None:
+        if self.room.why_no_recording:  # The database may be back.
+            self._discard(recordings=True, kind=EmptyWorkspace)
         self.refresh()
         self.workspace.setFocus()
 
-    def _discard(self, recordings: bool) -> None:
+    def _discard(self, recordings: bool, kind: type[Workspace] = Workspace) -> None:
         """What showed a desk that has gone is built anew when it is next wanted."""
         for tab in TABS:
-            if (tab.shows_recording or not recordings) and tab.name in self._built:
+            if (tab.shows_recording or not recordings) and isinstance(
+                self._built.get(tab.name), kind
+            ):
                 workspace = self._built.pop(tab.name)
                 workspace.remember()
                 self._stack.removeWidget(workspace)

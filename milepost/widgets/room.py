@@ -2,7 +2,9 @@
 
 from PySide6.QtCore import QObject, Signal
 
+from milepost.app.messages import Command
 from milepost.app.playback import Playback
+from milepost.errors import MilepostError
 from milepost.widgets.desk_model import DeskModel, Selection
 from milepost.widgets.host import Host, LiveSource
 
@@ -28,11 +30,21 @@ class Room(QObject):
         self._playback: Playback | None = None
         self._replayed: DeskModel | None = None
         self._recording_is_own = False
+        self.why_no_recording = ""
+
+    def objection(self, command: type[Command]) -> str:
+        """Why the live desk cannot give such a command now; empty if it can."""
+        access = self.source.access if self.source else None
+        return access.objection(command) if access else ""
 
     def recording(self) -> tuple[Playback, DeskModel] | None:
         """The one that was opened, else the live desk's own."""
         if self._playback is None and self.source:
-            self._take(self.source.replay(), own=True)
+            try:
+                self._take(self.source.replay(), own=True)
+            except MilepostError as error:
+                self.why_no_recording = str(error)
+                return None
             assert self._playback
             self._playback.seek(self.source.desk.snapshot().time_s - 60)
         return (self._playback, self._replayed) if self._playback and self._replayed else None
@@ -57,11 +69,16 @@ class Room(QObject):
             recording[0].seek(time_s - LEAD_IN_S)
             recording[0].speed, recording[0].playing = 1.0, True
             self.workspace_wanted.emit("Replay")
+        else:
+            self.noticed.emit(self.why_no_recording)
 
     def refresh(self) -> None:
         for model in (self.live, self._replayed):
             if model:
                 model.refresh()
+        if self.source and self.source.access:
+            for trouble in self.source.access.take_troubles():
+                self.noticed.emit(trouble)
 
     def close(self) -> None:
         self._drop_recording()
@@ -74,7 +91,7 @@ class Room(QObject):
 
     def _drop_recording(self) -> None:
         earlier, self._playback, self._replayed = self._playback, None, None
-        self._recording_is_own = False
+        self._recording_is_own, self.why_no_recording = False, ""
         self.recording_replaced.emit()
         if earlier:
             earlier.close()

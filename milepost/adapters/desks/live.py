@@ -9,9 +9,11 @@ import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 from functools import partial
+from typing import NamedTuple
 
 from msgspec.structs import replace
 
+from milepost.adapters.desks.once import Once
 from milepost.adapters.desks.scribe import Scribe
 from milepost.adapters.desks.timekeepers import Timekeeper
 from milepost.adapters.feeds.feed import Feed
@@ -36,6 +38,19 @@ _PUBLISH_EVERY_S = 0.1
 _CLOCK_SLACK_S = 10.0
 
 
+class _Batch(NamedTuple):
+    messages: Sequence[Message]
+    receipt: Future[None]
+    may_repeat: bool
+
+
+class _RepeatingIntake(NamedTuple):
+    desk: "LiveDesk"
+
+    def submit(self, messages: Sequence[Message]) -> Future[None]:
+        return self.desk.submit(messages, may_repeat=True)
+
+
 class LiveDesk:
     def __init__(
         self,
@@ -51,12 +66,13 @@ class LiveDesk:
         self.mode, self.line, self.record, self.clock = clock.mode, setup.line, record, clock
         self._kept, self._on_finding = kept, on_finding
         self._recorder = Recorder.begin(record, setup, math.floor(clock.now_s()), progress)
-        self._inbox: queue.Queue[tuple[Sequence[Message], Future[None]]] = queue.Queue()
+        self._inbox: queue.Queue[_Batch] = queue.Queue()
         self._room = threading.Semaphore(_MAX_WAITING_BATCHES)
         self._receipts: list[Future[None]] = []
         self._outbox: list[Downlink] = []
         self._feeds: dict[str, Feed] = {}
         self._scribe = Scribe(record, self._recording_changed)
+        self._once: Once | None = None
         self._pages_lost = False
         self._closed = False
         self.failure = ""
@@ -74,11 +90,21 @@ class LiveDesk:
     def fault(self) -> str:
         if self.failure:
             return self.failure
+        if self.superseded:
+            return "Another centre has taken over the record. Join it, or start Milepost again."
         if self.clock.now_s() < self._snapshot.time_s - _CLOCK_SLACK_S:
             return "This computer's clock is behind the record's, so ages cannot be judged."
         if time.monotonic() > self._published_s + _CLOCK_SLACK_S / 2:
             return "The centre has fallen behind. What is shown is old."
         return ""
+
+    @property
+    def recording(self) -> bool:
+        return not self._scribe.fault
+
+    @property
+    def superseded(self) -> bool:
+        return self._scribe.superseded
 
     def snapshot(self) -> Snapshot:
         return self._snapshot
@@ -86,11 +112,11 @@ class LiveDesk:
     def send(self, command: Command) -> None:
         self._post(replace(command, time_s=self.clock.now_s()))
 
-    def submit(self, messages: Sequence[Message]) -> Future[None]:
+    def submit(self, messages: Sequence[Message], *, may_repeat: bool = False) -> Future[None]:
         """Resolves after the commit. It blocks while the centre is far behind."""
         while not self._closed:
             if self._room.acquire(timeout=0.2):
-                receipt = self._post(*messages)
+                receipt = self._post(*messages, may_repeat=may_repeat)
                 receipt.add_done_callback(lambda _: self._room.release())
                 return receipt
         raise MilepostError("the centre has stopped")
@@ -101,8 +127,10 @@ class LiveDesk:
             raise BadInput("is a feed already; give the second a name=… of its own", feed.name)
         if len(self._feeds) >= MAX_FEEDS:
             raise BadInput(f"a centre takes {MAX_FEEDS} feeds at most")
+        if feed.repeats and not self._once:
+            self._once = Once(self.record)
         self._feeds = {**self._feeds, feed.name: feed}
-        feed.start(self)
+        feed.start(_RepeatingIntake(self) if feed.repeats else self)
 
     def remove_feed(self, name: str) -> None:
         if feed := self._feeds.get(name):
@@ -127,9 +155,9 @@ class LiveDesk:
         self._scribe.close()
         self.record.close()
 
-    def _post(self, *messages: Message) -> Future[None]:
+    def _post(self, *messages: Message, may_repeat: bool = False) -> Future[None]:
         receipt: Future[None] = Future()
-        self._inbox.put((messages, receipt))
+        self._inbox.put(_Batch(messages, receipt, may_repeat))
         return receipt
 
     def _run(self) -> None:
@@ -138,7 +166,7 @@ class LiveDesk:
             while not (self._closed and self._inbox.empty()):
                 wait_s = min(self.clock.wait_s(), _COMMIT_EVERY_S if changed else 1.0)
                 with contextlib.suppress(queue.Empty):
-                    self._handle_batch(*self._inbox.get(timeout=wait_s))
+                    self._handle_batch(self._inbox.get(timeout=wait_s))
                 self._handle(self.clock.due())
                 now_s = time.monotonic()
                 changed = changed or bool(self._recorder.waiting or self._receipts)
@@ -154,11 +182,12 @@ class LiveDesk:
             logging.getLogger(__name__).exception("The centre has stopped")
             self.failure = f"The centre has stopped ({error!r}). Start Milepost again."
 
-    def _handle_batch(self, messages: Sequence[Message], receipt: Future[None]) -> None:
+    def _handle_batch(self, batch: _Batch) -> None:
         # After a pause, the clock goes first, or fresh fixes would seem to come from the future.
         self._handle(self.clock.due())
-        self._handle(messages)
-        self._receipts.append(receipt)
+        once = self._once if batch.may_repeat else None
+        self._handle(once.fresh(batch.messages) if once else batch.messages)
+        self._receipts.append(batch.receipt)
 
     def _handle(self, messages: Sequence[Message]) -> None:
         for message in messages:
@@ -179,7 +208,11 @@ class LiveDesk:
             receipts.append(committed := Future[None]())
             committed.add_done_callback(partial(self._send_down, self._outbox))
             self._outbox = []
-        if self._scribe.full:
+        self._scribe.check()
+        full = self._scribe.full
+        if self._once:
+            self._once.settle(kept=not full, recording=self.recording)
+        if full:
             self._pages_lost = True
             for receipt in receipts:
                 receipt.set_exception(MilepostError("recording has stopped"))
@@ -201,7 +234,7 @@ class LiveDesk:
         self._snapshot = replace(
             self._recorder.centre.snapshot(),
             feeds=tuple(feed.status() for feed in self._feeds.values()),
-            recording=self._kept and not self._scribe.fault,
+            recording=self._kept and self.recording,
         )
         self._published_s = time.monotonic()
 

@@ -24,10 +24,13 @@ _REREAD_EVERY_S = 2.0
 class ReplayDesk:
     mode = Mode.REPLAY
 
-    def __init__(self, history: RecordHistory, *, owns_record: bool = True) -> None:
+    def __init__(
+        self, history: RecordHistory, *, owns_record: bool = True, growing: bool = False
+    ) -> None:
+        """Play goes on at the end of a `growing` record, since more will come."""
         self.history, self.line = history, history.line
         self.playing, self.speed, self.fault = False, 1.0, ""
-        self._owns_record = owns_record
+        self._owns_record, self._growing = owns_record, growing
         self._changes: list[AlarmChange] = []
         self._changes_seq = 0
         self.timeline = Timeline(history.start_s, self._end_s())
@@ -95,7 +98,7 @@ class ReplayDesk:
             if self.playing:
                 end_s = max(self.time_s, self.timeline.end_s)
                 self.time_s = min(self.time_s + self.speed * elapsed_s, end_s)
-                if self.time_s == end_s and self._owns_record:
+                if self.time_s == end_s and not self._growing:
                     self.playing = False
 
     def _show(self, replayer: Replayer) -> None:

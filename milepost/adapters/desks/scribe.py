@@ -1,27 +1,35 @@
 """Commits pages on a thread of its own, so that a slow or full disk never holds up supervision."""
 
 import threading
+import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 
+from milepost.adapters.record.database import Claimed
 from milepost.adapters.record.pages import Keyframe, Page
+from milepost.adapters.record.pen import Pen
 from milepost.adapters.record.record import Record
 from milepost.errors import MilepostError
 
 MAX_BACKLOG_BYTES = 200 << 20
-_RETRY_S = 1.0
+_RETRY_S = 0.5
+_OVERDUE_S = 5.0
 
 
 class Scribe:
     def __init__(self, record: Record, on_fault: Callable[[str], None]) -> None:
         """`on_fault` is told why recording has stopped, and later, with no text, that it works."""
-        self._record, self._on_fault = record, on_fault
+        self._pen, self._on_fault = Pen(record.database, record.last_seq), on_fault
+        self._name = record.name
+        self._began_s: float | None = None
         self._changed = threading.Condition()
         self._backlog: list[Page | Keyframe] = []
         self._receipts: list[Future[None]] = []
         self._closing = False
         self._backlog_bytes = 0
         self.fault = ""
+        self.superseded = False
+        """Another centre has taken the record, and nothing more will be written."""
         self._thread = threading.Thread(target=self._run, name="scribe", daemon=True)
         self._thread.start()
 
@@ -40,11 +48,17 @@ class Scribe:
             if not self.fault:
                 self._changed.notify()
 
+    def check(self) -> None:
+        """A database that hangs gives no error, so somebody else has to notice."""
+        with self._changed:
+            if self._began_s and time.monotonic() > self._began_s + _OVERDUE_S:
+                self._report(f"{self._name}: does not answer")
+
     def close(self) -> None:
         with self._changed:
             self._closing = True
             self._changed.notify()
-        self._thread.join()
+        self._thread.join(6 * _OVERDUE_S)
 
     def _run(self) -> None:
         closing = False
@@ -62,17 +76,23 @@ class Scribe:
                     receipt.set_result(None)
 
     def _commit(self, pages: list[Page | Keyframe]) -> None:
-        if not pages:
+        if not pages or self.superseded:
             return
-        fault = ""
+        fault, self._began_s = "", time.monotonic()
         try:
-            self._record.append(pages)
+            self._pen.append(pages)
         except Exception as error:  # Whatever it is, it must become an alarm and not a dead thread.
             fault = str(error) or type(error).__name__
+            self.superseded = isinstance(error, Claimed)
         else:
             with self._changed:
                 del self._backlog[: len(pages)]
                 self._backlog_bytes -= sum(len(page.body) for page in pages)
+        with self._changed:
+            self._began_s = None
+            self._report(fault)
+
+    def _report(self, fault: str) -> None:
         if bool(fault) != bool(self.fault):
             self._on_fault(fault)
         self.fault = fault

@@ -48,6 +48,8 @@ class FeedDown(MilepostError):
 class Feed(ABC):
     """Started once and stopped once. A kind of feed has only to write `_run`."""
 
+    repeats = False
+    """Whether it may deliver a message again that the record has already."""
     _longest_retry_s = 10.0
     _intake: Intake
 

@@ -4,108 +4,119 @@ import time
 from collections import deque
 from concurrent.futures import Future
 
-from paho.mqtt.client import Client, MQTTMessage
-from paho.mqtt.packettypes import PacketTypes
-from paho.mqtt.properties import Properties
-from paho.mqtt.reasoncodes import ReasonCode
+from paho.mqtt.client import MQTTMessage
 
-from milepost.adapters.feeds.broker import KEEP_ALIVE_S, Broker, unreachable
-from milepost.adapters.feeds.feed import Feed, FeedDown
+from milepost.adapters.broker.address import Broker
+from milepost.adapters.broker.session import Session
+from milepost.adapters.feeds.feed import Feed
 from milepost.adapters.feeds.feed_url import FeedUrl
 from milepost.adapters.feeds.two_way import TwoWayFeed
 from milepost.adapters.protocols.lines import MAX_LINE_BYTES
 from milepost.adapters.protocols.wire import decode_message, encode_message
 from milepost.app.messages import Report, Unreadable
+from milepost.app.timed import LinesideEvent
 
-_SESSION_S = 7 * 86_400
-# A broker's usual 20 would allow only 20 messages to each commit.
-_UNACKNOWLEDGED = 2000
-_BATCH = 200
-_TURN_S = 0.02
+_COMMIT_S = 5.0
+_CAUGHT_UP_S = 1.0
 
 
 def from_url(url: FeedUrl) -> Feed:
-    broker = Broker(url)
-    return _MqttFeed(url.name(str(broker.endpoint)), broker)
+    return _MqttFeed(Broker(url))
 
 
 class _MqttFeed(TwoWayFeed):
-    """Only its own thread touches the client."""
+    """While nothing can be committed, nothing is acknowledged, and the broker soon sends no more.
 
-    def __init__(self, name: str, broker: Broker) -> None:
-        super().__init__(name)
+    So that supervision goes on, a passing session then hears the fleet in the lasting one's place,
+    and beside it until that has caught up. The centre counts each message once.
+    """
+
+    repeats = True
+    _longest_retry_s = 2.0
+
+    def __init__(self, broker: Broker) -> None:
+        super().__init__(broker.name)
         self._broker = broker
+        self._topics = broker.everyone("up"), broker.everyone("lineside")
+        self._passing: Session | None = None
 
     def _run(self) -> None:
-        session = _Session(self._broker)
-        uncommitted: deque[tuple[Future[None], list[MQTTMessage]]] = deque()
         try:
-            while not self._stopping.wait(self._over_rate_for_s()):
-                if arrived := session.receive():
-                    uncommitted.append((self._deliver([*map(self._read, arrived)]), arrived))
-                if session.subscribed:
-                    self._working("connected")
-                while uncommitted and uncommitted[0][0].done():
-                    commit, messages = uncommitted.popleft()
-                    if commit.exception():
-                        raise FeedDown("recording has stopped, so the broker keeps the messages")
-                    for message in messages:
-                        session.client.ack(message.mid, message.qos)
-                for down in self._due():
-                    topic = self._broker.topic("down", down.vehicle)
-                    session.client.publish(topic, encode_message(down))
+            while not self._stopping.is_set():
+                self._await_recording()
+                with Session(self._broker, self._topics, lasting=True) as lasting:
+                    self._take_while_recording(lasting)
         finally:
-            session.client.disconnect()
+            self._end_passing()
+
+    def _take_while_recording(self, lasting: Session) -> None:
+        uncommitted: deque[tuple[Future[None], float, list[MQTTMessage]]] = deque()
+        flooded_s = time.monotonic()
+        while not self._stopping.wait(self._over_rate_for_s()):
+            arrived, now_s = lasting.receive(), time.monotonic()
+            if arrived:
+                uncommitted.append((self._take(arrived), now_s, arrived))
+            if lasting.subscribed:
+                self._working("connected")
+            while uncommitted and _succeeded(uncommitted[0][0]):
+                lasting.acknowledge(uncommitted.popleft()[2])
+            if uncommitted and _given_up(*uncommitted[0][:2]):
+                # The two overlap, so that no fix falls between them.
+                if self._hear_in_passing().subscribed:
+                    self._take(lasting.receive())
+                    return
+            elif self._passing:
+                self._take(live := self._passing.receive(0))
+                if len(arrived) > 2 * len(live) + 20:
+                    flooded_s = now_s
+                elif now_s > flooded_s + _CAUGHT_UP_S:
+                    self._end_passing()
+            for down in self._due():
+                lasting.tell(self._broker.topic("down", down.vehicle), encode_message(down))
+
+    def _await_recording(self) -> None:
+        """This also keeps a centre that was frozen or cut off from its successor's session."""
+        probe, asked_s = self._intake.submit(()), time.monotonic()
+        while not (_succeeded(probe) or self._stopping.wait(self._over_rate_for_s())):
+            if probe.done():
+                probe, asked_s = self._intake.submit(()), 0.0
+            if not self._passing and time.monotonic() < asked_s + _COMMIT_S:
+                self._stopping.wait(0.01)
+            elif self._hear_in_passing().subscribed:
+                self._working("connected")
+
+    def _hear_in_passing(self) -> Session:
+        self._passing = self._passing or Session(self._broker, self._topics)
+        self._take(self._passing.receive())
+        return self._passing
+
+    def _end_passing(self) -> None:
+        if self._passing:
+            self._passing.close()
+        self._passing = None
+
+    def _take(self, messages: list[MQTTMessage]) -> Future[None]:
+        return self._deliver([*map(self._read, messages)])
 
     def _read(self, message: MQTTMessage) -> Report | Unreadable:
         try:
             if len(message.payload) > MAX_LINE_BYTES:
                 raise ValueError(f"a message is longer than {MAX_LINE_BYTES:,} bytes")
             report = decode_message(bytes(message.payload))
-            if report.vehicle != self._broker.speaker(message.topic):
+            way, speaker = self._broker.origin(message.topic)
+            if isinstance(report, LinesideEvent):
+                if way != "lineside":
+                    raise ValueError("a vehicle's topic carries an event of lineside equipment")
+            elif way != "up" or report.vehicle != speaker:
                 raise ValueError("a message names another vehicle than its topic does")
         except ValueError as error:
             return Unreadable(time_s=time.time(), source=self.name, reason=str(error))
         return report
 
 
-class _Session:
-    def __init__(self, broker: Broker) -> None:
-        self.subscribed = False
-        self._topics = f"{broker.prefix}/up/#"
-        self._arrived: list[MQTTMessage] = []
-        self._refusal = ""
-        self.client = client = broker.client("centre", manual_ack=True)
-        client.on_connect, client.on_subscribe = self._connected, self._subscribed
-        client.on_message = lambda _client, _data, message: self._arrived.append(message)
-        wishes = Properties(PacketTypes.CONNECT)  # type: ignore[no-untyped-call]
-        wishes.SessionExpiryInterval, wishes.ReceiveMaximum = _SESSION_S, _UNACKNOWLEDGED
-        try:
-            client.connect(*broker.endpoint, KEEP_ALIVE_S, clean_start=False, properties=wishes)
-        except OSError as error:
-            raise unreachable(error) from None
+def _succeeded(commit: Future[None]) -> bool:
+    return commit.done() and commit.exception() is None
 
-    def receive(self) -> list[MQTTMessage]:
-        for count in range(_BATCH):
-            if self.client.loop(0 if count else _TURN_S) or self._refusal:
-                lost = "the broker has gone, or another centre took the same client=…"
-                raise FeedDown(self._refusal or lost)
-            if len(self._arrived) <= count:
-                break
-        arrived, self._arrived = self._arrived, []
-        return arrived
 
-    def _connected(
-        self, client: Client, _data: object, _flags: object, reason: ReasonCode, _more: object
-    ) -> None:
-        if reason.is_failure:
-            self._refusal = f"the broker refuses the connection: {str(reason).lower()}"
-        else:
-            client.subscribe(self._topics, qos=1)
-
-    def _subscribed(
-        self, _client: Client, _data: object, _mid: int, reasons: list[ReasonCode], _more: object
-    ) -> None:
-        self.subscribed = not reasons[0].is_failure
-        if not self.subscribed:
-            self._refusal = f"the broker does not allow reading {self._topics}"
+def _given_up(commit: Future[None], asked_s: float) -> bool:
+    return not _succeeded(commit) if commit.done() else time.monotonic() > asked_s + _COMMIT_S

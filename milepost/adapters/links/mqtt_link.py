@@ -1,9 +1,12 @@
-"""A vehicle's two topics on a broker."""
+"""A vehicle's two topics on a broker, and its backlog while that is out of reach."""
 
-from paho.mqtt.client import Client
-from paho.mqtt.reasoncodes import ReasonCode
+import threading
+import time
+from collections import deque
 
-from milepost.adapters.feeds.broker import KEEP_ALIVE_S, Broker
+from milepost.adapters.broker.address import Broker
+from milepost.adapters.broker.session import Session
+from milepost.adapters.feeds.feed import cause_of
 from milepost.adapters.feeds.feed_url import FeedUrl
 from milepost.adapters.links.inbox import Inbox
 from milepost.adapters.protocols.wire import encode_message
@@ -11,9 +14,13 @@ from milepost.app.downlink import Downlink
 from milepost.app.messages import Report
 from milepost.app.onboard.link import Link
 
-# About an hour of fixes, which wait in memory while the broker is out of reach.
+# About an hour of fixes, which wait in memory. Past that, the oldest go.
 _BACKLOG = 4000
-_UNREACHABLE = "the broker cannot be reached"
+_IN_FLIGHT = 20
+# Mosquitto confirms a message before it saves it, so a killed one forgets its last seconds.
+_SAID_AGAIN_S = 10.0
+_RETRY_S = 1.0
+_PARTING_S = 1.0
 
 
 def from_url(url: FeedUrl, name: str) -> Link:
@@ -23,32 +30,58 @@ def from_url(url: FeedUrl, name: str) -> Link:
 class _MqttLink:
     def __init__(self, broker: Broker, name: str) -> None:
         self.fault = ""
+        self._broker, self._inbox = broker, Inbox()
         self._up, self._down = broker.topic("up", name), broker.topic("down", name)
-        self._inbox = Inbox()
-        self._client = client = broker.client(f"vehicle-{name}")
-        client.on_connect = self._connected
-        client.on_connect_fail = client.on_disconnect = self._lost
-        client.on_message = lambda _client, _data, message: self._inbox.put(bytes(message.payload))
-        client.max_queued_messages_set(_BACKLOG)
-        client.reconnect_delay_set(1, 10)
-        client.connect_async(*broker.endpoint, KEEP_ALIVE_S, clean_start=True)
-        client.loop_start()
+        self._lock = threading.Lock()
+        self._waiting: deque[bytes] = deque(maxlen=_BACKLOG)
+        self._in_flight: dict[int, bytes] = {}
+        self._confirmed: deque[tuple[float, bytes]] = deque(maxlen=_BACKLOG)
+        self._closing = threading.Event()
+        self._thread = threading.Thread(target=self._keep_running, name="link", daemon=True)
+        self._thread.start()
 
     def send(self, report: Report) -> None:
-        self._client.publish(self._up, encode_message(report), qos=1)
+        with self._lock:
+            self._waiting.append(encode_message(report))
 
     def receive(self) -> list[Downlink]:
         return self._inbox.take()
 
     def close(self) -> None:
-        self._client.disconnect()
-        self._client.loop_stop()
+        self._closing.set()
+        self._thread.join(_PARTING_S)
 
-    def _connected(
-        self, client: Client, _data: object, _flags: object, reason: ReasonCode, _more: object
-    ) -> None:
-        self.fault = f"the broker refuses: {str(reason).lower()}" if reason.is_failure else ""
-        client.subscribe(self._down)
+    def _keep_running(self) -> None:
+        while True:
+            try:
+                with Session(self._broker, [self._down]) as session:
+                    while not self._closing.is_set() or self._waiting or self._in_flight:
+                        self._exchange(session)
+            except Exception as error:  # Whatever it is, a dead thread must not look like a link.
+                self.fault = cause_of(error)
+                self._take_back()
+            if self._closing.wait(_RETRY_S):
+                return
 
-    def _lost(self, *_: object) -> None:
-        self.fault = self.fault or _UNREACHABLE
+    def _exchange(self, session: Session) -> None:
+        was_subscribed = session.subscribed
+        for message in session.receive():
+            self._inbox.put(bytes(message.payload))
+        if session.subscribed and not was_subscribed:
+            self.fault = ""
+        for number, allowed in session.verdicts():
+            self.fault = "" if allowed else f"the broker does not let this account use {self._up}"
+            self._confirmed.append((now_s := time.monotonic(), self._in_flight.pop(number)))
+            while self._confirmed[0][0] < now_s - _SAID_AGAIN_S:
+                self._confirmed.popleft()
+        while session.subscribed and self._waiting and len(self._in_flight) < _IN_FLIGHT:
+            with self._lock:
+                payload = self._waiting.popleft()
+            self._in_flight[session.hand_over(self._up, payload)] = payload
+
+    def _take_back(self) -> None:
+        unsure = [*(payload for _, payload in self._confirmed), *self._in_flight.values()]
+        self._confirmed.clear()
+        self._in_flight.clear()
+        with self._lock:
+            self._waiting = deque([*unsure, *self._waiting], _BACKLOG)

@@ -6,6 +6,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from milepost.adapters.files import replacing
+from milepost.adapters.record.location import DatabaseUrl, is_url
 from milepost.adapters.record.record import Record
 from milepost.errors import BadInput
 
@@ -13,6 +14,12 @@ from milepost.errors import BadInput
 @contextmanager
 def new_record(location: str | Path) -> Iterator[Record]:
     """It appears only if the block succeeds, and never takes the place of another."""
+    if is_url(location):
+        from milepost.adapters.record.postgres import new_schema
+
+        with new_schema(DatabaseUrl.parse(str(location))) as url, Record(url, create=True) as made:
+            yield made
+        return
     path = Path(location)
     if path.exists():
         raise BadInput("exists already, and a record is never overwritten", location)

@@ -1,19 +1,17 @@
 """Backing up, exporting and archiving a stored record."""
 
-from contextlib import suppress
-from pathlib import Path
-
 import sqlalchemy as sa
 
 from milepost.adapters.record import chain
 from milepost.adapters.record.creating import new_record
+from milepost.adapters.record.location import short_name
 from milepost.adapters.record.pages import Kind, Opening, Page
 from milepost.adapters.record.record import LINE_SEQ, Record
 from milepost.adapters.record.replayer import Replayer
 from milepost.adapters.record.schema import journal, keyframes
 from milepost.app.custody import Verdict
 from milepost.app.progress import Progress, ignore
-from milepost.errors import BadInput, MilepostError
+from milepost.errors import BadInput
 from milepost.units import iso_time
 
 # A centre that is recording must get its turn to write in between.
@@ -48,14 +46,11 @@ class RecordCustody:
         if last_seq == first_seq:
             raise BadInput(f"holds nothing from before {iso_time(before_s)}", record.name)
         verdict = self._copy(first_seq, last_seq, target, "An archive", progress)
-        note = (
-            f"Its earlier pages were archived to {Path(target).name}, with the seal {verdict.seal}."
-        )
+        place = short_name(target)
+        note = f"Its earlier pages were archived to {place}, with the seal {verdict.seal}."
         record.append([Page.of_opening(self._opening_after(last_seq, note))])
         self._delete_through(last_seq)
-        with suppress(MilepostError):  # While it is in use, the room is used again instead.
-            record.database.claim()
-            record.database.shrink()
+        record.database.shrink()
         return verdict
 
     def rebuild_keyframes(self, progress: Progress = ignore) -> None:
@@ -67,7 +62,7 @@ class RecordCustody:
         self, after_seq: int, last_seq: int, target: str, what: str, progress: Progress
     ) -> Verdict:
         record = self._record
-        opening = self._opening_after(after_seq, f"{what} of {Path(record.name).name}.")
+        opening = self._opening_after(after_seq, f"{what} of {short_name(record.name)}.")
         with new_record(target) as copy:
             chain.copy_links(record, copy, after_seq, last_seq, progress)
             copy.append([Page.of_opening(opening)])

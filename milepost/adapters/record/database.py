@@ -1,84 +1,53 @@
 """The connection to a record's database, brought to today's schema."""
 
-import os
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from pathlib import Path
-from typing import Any
+from abc import ABC, abstractmethod
+from contextlib import AbstractContextManager
 
 import sqlalchemy as sa
-from filelock import FileLock, Timeout
 
 from milepost.adapters.record import schema
-from milepost.adapters.record.location import is_record
 from milepost.errors import BadInput, MilepostError
 
-_BUSY_TIMEOUT_S = 10
+
+class Claimed(MilepostError):
+    """Another centre has the record."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__(f"{name}: another Milepost is recording to it")
 
 
-class Database:
-    def __init__(self, location: str | Path, *, create: bool = False) -> None:
-        self.name = str(location)
-        self._path = Path(location)
-        self._claim = FileLock(f"{self._path}.lock", thread_local=False)
-        empty = not self._path.exists() or (self._path.is_file() and not self._path.stat().st_size)
-        if not is_record(location) and not (create and empty):
-            cause = "is not a Milepost record" if self._path.exists() else "no such file"
-            raise BadInput(cause, location)
-        self._engine = _sqlite_engine(self._path)
+class Database(ABC):
+    def __init__(self, name: str, create: bool) -> None:
+        self.name = name
         try:
             self._migrate(create)
         except BaseException:
             self.close()
             raise
 
-    @contextmanager
-    def reading(self) -> Iterator[sa.Connection]:
+    @abstractmethod
+    def reading(self) -> AbstractContextManager[sa.Connection]:
         """One consistent view, whatever is being written meanwhile."""
-        try:
-            with self._engine.connect() as connection:
-                connection.exec_driver_sql("BEGIN")
-                yield connection
-        except sa.exc.DBAPIError as error:
-            raise BadInput(f"the record cannot be read: {error.orig}", self.name) from None
 
-    @contextmanager
-    def writing(self) -> Iterator[sa.Connection]:
+    @abstractmethod
+    def writing(self) -> AbstractContextManager[sa.Connection]:
         """All or nothing, and on the disk when the block ends."""
-        try:
-            with self._engine.begin() as connection:
-                connection.exec_driver_sql("BEGIN IMMEDIATE")
-                yield connection
-        except sa.exc.DBAPIError as error:
-            raise MilepostError(f"{self.name}: cannot be written: {error.orig}") from None
 
+    @abstractmethod
     def claim(self) -> None:
         """Only one centre may record here at a time. The claim ends with the process."""
-        try:
-            self._claim.acquire(blocking=False)
-        except Timeout:
-            raise MilepostError(f"{self.name}: another Milepost is recording to it") from None
-        except OSError as error:
-            raise MilepostError(f"{self.name}: cannot be written: {error.strerror}") from None
 
-    def check_storage(self) -> None:
+    @abstractmethod
+    def close(self) -> None: ...
+
+    def check_storage(self) -> None:  # noqa: B027 (a server looks after its own)
         """Raises BadInput if the database's own structure, its indexes included, is damaged."""
-        with self.reading() as connection:
-            verdict = connection.exec_driver_sql("PRAGMA integrity_check(1)").scalar()
-        if verdict != "ok":
-            raise BadInput(f"the database is damaged: {' '.join(str(verdict).split())}", self.name)
 
-    def shrink(self) -> None:
-        with suppress(sa.exc.DBAPIError), self._engine.connect() as connection:
-            connection.exec_driver_sql("VACUUM")
+    def shrink(self) -> None:  # noqa: B027
+        """Gives back the room of deleted pages, if it can. Otherwise the room is used again."""
 
-    def close(self) -> None:
-        self._engine.dispose()
-        if self._claim.is_locked:
-            # Taken away while still held, so that nobody can claim a file that then vanishes.
-            with suppress(OSError):
-                Path(self._claim.lock_file).unlink()
-            self._claim.release()
+    def _prepare(self, connection: sa.Connection) -> None:  # noqa: B027
+        """Before tables are made or changed."""
 
     def _migrate(self, create: bool) -> None:
         with self.reading() as connection:
@@ -89,7 +58,8 @@ class Database:
         if version == schema.VERSION:
             return
         if version is None and (tables or not create):
-            raise BadInput("is a database, but not a Milepost record", self.name)
+            cause = "is a database, but not a Milepost record" if tables else "holds no record"
+            raise BadInput(cause, self.name)
 
         # Alembic takes a third of a second to import, and is seldom needed.
         from alembic import command, config, util
@@ -97,6 +67,7 @@ class Database:
         settings = config.Config()
         settings.set_main_option("script_location", f"{__package__}:migrations")
         with self.writing() as connection:
+            self._prepare(connection)
             settings.attributes["connection"] = connection
             try:
                 command.upgrade(settings, "head")
@@ -105,28 +76,3 @@ class Database:
                     f"is a record of format {version}, from a newer Milepost; upgrade to open it"
                 )
                 raise BadInput(cause, self.name) from None
-
-
-def _sqlite_engine(path: Path) -> sa.Engine:
-    path = path.resolve()
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise MilepostError(f"{path}: cannot be written: {error.strerror}") from None
-    # Evidence often comes on read-only media, where SQLite cannot make its side files.
-    sealed = not os.access(path.parent, os.W_OK) and not Path(f"{path}-wal").exists()
-    query = {"uri": "true", "immutable": "1"} if sealed and path.exists() else {"uri": "true"}
-    engine = sa.create_engine(
-        sa.URL.create("sqlite", database=path.as_uri(), query=query),
-        # The driver's own transactions leave out schema changes and reads, so we begin them.
-        connect_args={"timeout": _BUSY_TIMEOUT_S, "isolation_level": None},
-    )
-    new = not path.exists() or not path.stat().st_size
-
-    @sa.event.listens_for(engine, "connect")
-    def prepare(connection: Any, _: object) -> None:
-        if new:
-            connection.execute("PRAGMA journal_mode=WAL")
-        connection.execute("PRAGMA synchronous=FULL")
-
-    return engine

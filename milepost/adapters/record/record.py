@@ -11,8 +11,11 @@ import sqlalchemy as sa
 
 from milepost.adapters.lines.line_file import decode_line
 from milepost.adapters.record.database import Database
+from milepost.adapters.record.location import DatabaseUrl, is_url
 from milepost.adapters.record.pages import Keyframe, Kind, Opening, Page, microseconds
+from milepost.adapters.record.pen import extend, locked_end
 from milepost.adapters.record.schema import head, journal, keyframes
+from milepost.adapters.record.sqlite import SqliteDatabase
 from milepost.app.checkpoint import Checkpoint, current_layout
 from milepost.errors import BadInput
 from milepost.track_profiles.line import Line
@@ -26,8 +29,8 @@ _PAGES_AT_ONCE = 200
 class Record:
     """Any thread may use it."""
 
-    def __init__(self, location: str | Path, *, create: bool = False) -> None:
-        self.database = Database(location, create=create)
+    def __init__(self, location: str | Path | DatabaseUrl, *, create: bool = False) -> None:
+        self.database = _open_database(location, create)
         self.name = self.database.name
         self._opening: tuple[int, Opening] | None = None
 
@@ -61,19 +64,15 @@ class Record:
     def append(self, items: Iterable[Page | Keyframe]) -> None:
         """In one commit. A keyframe belongs to the page before it."""
         with self.database.writing() as connection:
-            seq, digest = connection.execute(sa.select(head).with_for_update()).one()
-            rows: dict[sa.Table, list[dict[str, Any]]] = {journal: [], keyframes: []}
-            for item in items:
-                if isinstance(item, Page):
-                    seq += 1
-                    digest = item.digest(seq, digest)
-                    rows[journal].append({"seq": seq, "digest": digest, **item._asdict()})
-                else:
-                    rows[keyframes].append({"seq": seq, **item._asdict()})
-            for table, values in rows.items():
-                if values:
-                    connection.execute(table.insert(), values)
-            connection.execute(head.update().values(seq=seq, digest=digest))
+            extend(connection, locked_end(connection), items)
+
+    def latest_pages(self, kind: Kind, count: int) -> Iterator[tuple[int, Page]]:
+        """Newest first."""
+        query = sa.select(journal.c.seq).filter_by(kind=kind).order_by(journal.c.seq.desc())
+        with self.database.reading() as connection:
+            seqs = connection.scalars(query.limit(count)).all()
+        for start in range(0, len(seqs), _PAGES_AT_ONCE):
+            yield from reversed(self._fetch(seqs[start : start + _PAGES_AT_ONCE]))
 
     def pages(self, kinds: Sequence[Kind], after_seq: int = 0) -> Iterator[tuple[int, Page]]:
         """In the order written, including those that are written while it runs."""
@@ -195,3 +194,13 @@ class Record:
     def _damaged(self, seq: int, error: ValueError) -> BadInput:
         cause = f"page {seq} of the record is damaged, or from a newer Milepost: {error}"
         return BadInput(cause, self.name)
+
+
+def _open_database(location: str | Path | DatabaseUrl, create: bool) -> Database:
+    if not isinstance(location, DatabaseUrl):
+        if not is_url(location):
+            return SqliteDatabase(location, create=create)
+        location = DatabaseUrl.parse(str(location))
+    from milepost.adapters.record.postgres import PostgresDatabase
+
+    return PostgresDatabase(location, create=create)

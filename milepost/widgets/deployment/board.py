@@ -102,6 +102,7 @@ class RolloutBoard(QWidget):
         idle = "" if rollout else "Nothing has been deployed"
         if self._model.desk.mode is Mode.REPLAY:
             idle = "A replay cannot be changed"
+        idle = idle or self._room.objection(SteerRollout)
         over = idle or ("It was cancelled" if rollout and rollout.phase is Phase.CANCELLED else "")
         stages = {transfer.stage for transfer in transfers.values()}
         done = "Every vehicle runs it" if stages <= {Stage.ACTIVE} and not held else ""

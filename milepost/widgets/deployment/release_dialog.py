@@ -33,6 +33,7 @@ from milepost.widgets.path_field import ask_to_save
 from milepost.widgets.room import Room
 
 _ROLE = QDialogButtonBox.ButtonRole
+_ANSWER_S = 15.0
 
 
 class ReleaseDialog(QDialog):
@@ -48,7 +49,9 @@ class ReleaseDialog(QDialog):
         carried = (unit.status.profile_version for unit in deployment.units.values())
         self.number = 1 + max([deployment.version.number, *carried])
         self._errors = [p for p in check(model.line, draft, now_s) if p.blocks]
-        self._awaited = ""
+        self._awaited, self._given_up_s = "", 0.0
+        access = room.source.access if room.source else None
+        self._author = access.account if access else settings.operator()
         self.setWindowTitle(f"Release version {self.number}")
         self.resize(760, 480)
 
@@ -113,6 +116,9 @@ class ReleaseDialog(QDialog):
             if deployment.rejection and deployment.rejection.bundle == self._awaited:
                 self._awaited = ""
                 self._show_fault(deployment.rejection.reason)
+            elif time.monotonic() > self._given_up_s:
+                self._awaited = ""
+                self._show_fault("The centre has not taken it. Try again.")
         to_sign = "Waiting for the centre…" if self._awaited else self._obstacle_to_signing()
         to_deploy = to_sign or self._obstacle_to_deploying()
         self.save.setEnabled(not to_sign)
@@ -143,13 +149,13 @@ class ReleaseDialog(QDialog):
     def _obstacle_to_deploying(self) -> str:
         if self._model.desk.mode is Mode.REPLAY:
             return "A replay reaches no vehicle. Save the bundle, and deploy or install that."
-        return self._model.desk.fault
+        return self._model.desk.fault or self._room.objection(Deploy)
 
     def _version(self) -> Version:
         simulated = self._model.desk.mode is Mode.SIMULATED
         return Version(
             profile=SpeedProfile(self._draft.stretches, self.number),
-            author=settings.operator(),
+            author=self._author,
             time_s=self._model.snapshot.time_s if simulated else time.time(),
             comment=self.comment.text().strip(),
             approver=self.approver.text().strip(),
@@ -167,10 +173,11 @@ class ReleaseDialog(QDialog):
             self._show_fault(str(error))
             return
         self._awaited, first = short_id(bundle), self.first_wave.value()
+        self._given_up_s = time.monotonic() + _ANSWER_S
         self._model.desk.send(
             Deploy(
                 time_s=self._model.snapshot.time_s,
-                by=settings.operator(),
+                by=self._author,
                 bundle=bundle,
                 based_on=self._based_on,
                 waves=(first,) if first else (),

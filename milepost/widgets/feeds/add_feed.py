@@ -9,6 +9,7 @@ from PySide6.QtWidgets import (
 )
 
 from milepost.errors import BadInput
+from milepost.widgets.feeds.broker_form import BrokerForm
 from milepost.widgets.feeds.control import FeedControl
 from milepost.widgets.feeds.kind_forms import KindForm, kind_forms
 from milepost.widgets.panel import label
@@ -18,7 +19,7 @@ class AddFeed(QWidget):
     def __init__(self, control: FeedControl) -> None:
         super().__init__()
         self._control = control
-        self._forms = kind_forms(control)
+        self._forms = [*kind_forms(control), BrokerForm()]
         self._pages = QStackedWidget()
         self.kinds = QListWidget()
         self.kinds.setAccessibleName("Kind of feed")

@@ -83,7 +83,7 @@ class SerialForm(KindForm):
         if not device:
             raise BadInput("choose a port, or type its name")
         options = [("baud", self.baud.currentText()), ("vehicle", self.vehicle.text())]
-        return f"serial://{quote(device)}?{_spell(options)}"
+        return f"serial://{quote(device)}?{spell(options)}"
 
     def _list_ports(self) -> None:
         chosen = self.port.currentText()
@@ -121,13 +121,10 @@ class SocketForm(KindForm):
             self.vehicle = self._text("Vehicle", "For fixes that name none")
 
     def url(self) -> str:
-        host = self.host.text().strip().strip("[]") or _LOOPBACK
-        if host.count(":") == 1 or any(mark in host for mark in "/?#@ "):
-            raise BadInput("give the host alone, such as 192.168.1.20; the port has its own field")
-        place = f"[{host}]" if ":" in host else host
+        place = place_of(self.host.text(), self.port.value())
         fields = (("token", self.token), ("vehicle", self.vehicle))
-        options = _spell([(option, field.text()) for option, field in fields if field])
-        return (self._start.format(f"{place}:{self.port.value()}") + options).rstrip("?&")
+        options = spell([(option, field.text()) for option, field in fields if field])
+        return (self._start.format(place) + options).rstrip("?&")
 
 
 class GtfsRealtimeForm(KindForm):
@@ -151,7 +148,7 @@ class GtfsRealtimeForm(KindForm):
             ("header", f"{header}:{key}" if key else ""),
             ("name", self.name.text()),
         ]
-        return f"gtfs-rt+{address}#{_spell(options)}"
+        return f"gtfs-rt+{address}#{spell(options)}"
 
 
 def kind_forms(control: FeedControl) -> list[KindForm]:
@@ -186,6 +183,13 @@ def kind_forms(control: FeedControl) -> list[KindForm]:
     ]
 
 
-def _spell(options: list[tuple[str, str]]) -> str:
+def spell(options: list[tuple[str, str]]) -> str:
     given = [(option, value.strip()) for option, value in options if value.strip()]
     return urlencode(given, quote_via=quote)
+
+
+def place_of(host: str, port: int) -> str:
+    host = host.strip().strip("[]") or _LOOPBACK
+    if host.count(":") == 1 or any(mark in host for mark in "/?#@ "):
+        raise BadInput("give the host alone, such as 192.168.1.20; the port has its own field")
+    return f"[{host}]:{port}" if ":" in host else f"{host}:{port}"

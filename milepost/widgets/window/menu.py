@@ -24,12 +24,14 @@ class MainMenu(QMenu):
         self._main, self._opening = window, opening
         self.setToolTipsVisible(True)
         self.open = self._add("Open a log or record…", opening.choose_recording, "Ctrl+O")
+        self._add("Open a record in PostgreSQL…", opening.choose_database)
         self._recent = self.addMenu("Open a recent one")
         self._recent.aboutToShow.connect(self._list_recent)
         self._add("Import a line…", opening.choose_line)
         self.addSeparator()
         self.watch = self._add("Watch live feeds…", opening.watch, "Ctrl+L")
         self._add("Feeds…", opening.feeds, "Ctrl+E")
+        self.join = self._add("Join a centre…", opening.join)
         self.demo = Action("Run the demo", self, opening.demo)
         demos = self.addMenu("Run a demo")
         for name, demo in DEMOS.items():
@@ -66,6 +68,10 @@ class MainMenu(QMenu):
         self._panels.addAction("Put them all back", workspace.reset_panels)
 
     def _ask_for_name(self) -> None:
+        if (source := self._main.room.source) and source.access:
+            text = f"This centre records you as {source.access.account}, the name you joined with."
+            self._main.room.noticed.emit(text)
+            return
         prompt = "The name recorded with your acknowledgements:"
         name, given = QInputDialog.getText(self._main, "Operator", prompt, text=settings.operator())
         if given:

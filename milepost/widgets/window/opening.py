@@ -1,6 +1,7 @@
 """Opening recordings, lines and live feeds from the window."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Qt
@@ -10,7 +11,7 @@ from milepost.adapters.lines.line_file import write_line
 from milepost.adapters.lines.reading import read_line
 from milepost.adapters.lines.summary import describe
 from milepost.adapters.logs.options import LogOptions
-from milepost.adapters.record.location import is_record
+from milepost.adapters.record.location import is_record, short_name
 from milepost.app.desk import Mode
 from milepost.app.playback import Playback
 from milepost.app.progress import Progress
@@ -21,6 +22,7 @@ from milepost.widgets.importing.import_dialog import ImportDialog
 from milepost.widgets.path_field import ask_to_open, ask_to_save
 from milepost.widgets.room import Room
 from milepost.widgets.window import recent
+from milepost.widgets.window.joining import DatabaseDialog, JoinDialog
 from milepost.widgets.window.recent import Recording
 from milepost.widgets.window.setup_dialog import LINE_KINDS, SetupDialog, line_source
 from milepost.widgets.work import start_work, tell
@@ -62,12 +64,20 @@ class Opening:
 
         def done(playback: Playback) -> None:
             recent.remember(recording)
-            playback.seek(playback.timeline.start_s + 1)
-            self._room.show_recording(playback)
-            self._room.workspace_wanted.emit("Replay")
+            self._replay(playback)
             self._pass_on(notices)
 
         start_work(self._window, f"Opening {recording.title}", work, done)
+
+    def choose_database(self) -> None:
+        host, dialog = self._room.host, DatabaseDialog(self._window)
+
+        def start(url: str) -> None:
+            title = f"Opening {short_name(url)}"
+            start_work(self._window, title, lambda _: host.open_record(url), self._replay)
+
+        dialog.chosen.connect(start)
+        dialog.show()
 
     def choose_line(self) -> None:
         for path in ask_to_open(self._window, "Import a line", LINE_KINDS)[:1]:
@@ -104,15 +114,11 @@ class Opening:
         dialog = SetupDialog(self._window, "Watch live feeds", recording=True)
 
         def start() -> None:
-            files, path, host, notices = (
-                dialog.files(),
-                dialog.record.path,
-                self._room.host,
-                list[str](),
-            )
+            files, record, host = dialog.files(), dialog.record_location(), self._room.host
+            notices: list[str] = []
 
             def work(progress: Progress) -> LiveSource:
-                return host.watch(files.read(notices.append), str(path) if path else None, progress)
+                return host.watch(files.read(notices.append), record, progress)
 
             def done(source: LiveSource) -> None:
                 self._go_live(source)
@@ -124,8 +130,23 @@ class Opening:
         dialog.accepted.connect(start)
         self._replacing_live(dialog.show)
 
+    def join(self) -> None:
+        host, dialog = self._room.host, JoinDialog(self._window)
+
+        def start(centre: str, record: str) -> None:
+            work = partial(host.join, centre, record or None)
+            start_work(self._window, "Joining the centre", work, self._go_live)
+
+        dialog.chosen.connect(start)
+        self._replacing_live(dialog.show)
+
     def feeds(self) -> None:
         source, live = self._room.source, self._room.live
+        if source and source.access and live:
+            states = [f"{f.name}: {f.state}. {f.cause}".strip() for f in live.snapshot.feeds]
+            where = "They are set where `milepost serve` runs."
+            tell(self._window, "The centre's feeds", "\n".join([*states, "", where]))
+            return
         if not (source and source.feeds and live):
             self.watch()
             return
@@ -145,6 +166,11 @@ class Opening:
         if may_stop_supervising(self._window, self._room):
             go_on()
 
+    def _replay(self, playback: Playback) -> None:
+        playback.seek(playback.timeline.start_s + 1)
+        self._room.show_recording(playback)
+        self._room.workspace_wanted.emit("Replay")
+
     def _go_live(self, source: LiveSource) -> None:
         self._room.show_live(source)
         self._room.workspace_wanted.emit("Dispatch")
@@ -155,7 +181,9 @@ class Opening:
 
 
 def may_stop_supervising(window: QWidget, room: Room) -> bool:
-    """Asks only if real feeds are being watched."""
+    """Asks only if real feeds are being watched by this window's own centre."""
+    if room.source and room.source.access:
+        return True
     if not (room.live and room.live.desk.mode is Mode.LIVE and room.live.snapshot.feeds):
         return True
     question = "This desk will stop watching its live feeds. Go on?"

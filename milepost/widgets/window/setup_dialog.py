@@ -12,6 +12,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from milepost.adapters.record.location import is_url
 from milepost.adapters.rule_files import BUILT_IN
 from milepost.adapters.setup_files import SetupFiles
 from milepost.track_profiles.profile import MAX_LIMIT_MPS
@@ -56,7 +57,7 @@ class SetupDialog(QDialog):
             "Optional: in place of the line's own limits", "Tables (*.csv *.xlsx)"
         )
         self.limit = LimitField()
-        hint = "Optional: a new record, or one to carry on"
+        hint = "Optional: a file or a postgresql:// URL, new or to carry on"
         self.record = PathField(hint, "Records (*.db)", saving=True)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         ok = buttons.addButton(QDialogButtonBox.StandardButton.Ok)
@@ -74,6 +75,10 @@ class SetupDialog(QDialog):
         if recording:
             form.addRow("Record to", self.record)
         form.addRow(buttons)
+
+    def record_location(self) -> str | None:
+        text, path = self.record.edit.text().strip(), self.record.path
+        return text if is_url(text) else str(path) if path else None
 
     def files(self) -> SetupFiles:
         line = line_source(self.line.path or Path())

@@ -6,7 +6,8 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QMenu, QTabBar, QToolButton, QWidget
 
 from milepost.app.alarms.kinds import Priority
-from milepost.app.desk import Mode
+from milepost.app.desk import Access, Mode
+from milepost.app.messages import Acknowledge
 from milepost.widgets import clock, theme
 from milepost.widgets.desk_model import DeskModel
 from milepost.widgets.panel import ElidedLabel, label, plain_tip
@@ -56,7 +57,13 @@ class TopBar(QFrame):
         for widget in (self.mode, self.clock, self.zone):
             row.addWidget(widget, alignment=Qt.AlignmentFlag.AlignVCenter)
 
-    def show_state(self, shown: DeskModel | None, live: DeskModel | None, sound_fault: str) -> None:
+    def show_state(
+        self,
+        shown: DeskModel | None,
+        live: DeskModel | None,
+        sound_fault: str,
+        access: Access | None,
+    ) -> None:
         """Health and alarms are the live desk's, whichever workspace is in front."""
         for widget in (self.mode, self.clock, self.zone):
             widget.setVisible(shown is not None)
@@ -64,11 +71,16 @@ class TopBar(QFrame):
         if shown:
             moment, mode = clock.local(shown.snapshot.time_s), shown.desk.mode
             self.line_name.setText(shown.line.name)
-            self.mode.setText(mode.value)
-            _restyle(self.mode, "mode", mode.value)
+            word = "NOT LIVE" if mode is Mode.LIVE and shown.desk.fault else mode.value
+            self.mode.setText(word)
+            _restyle(self.mode, "mode", word)
             self.clock.setText(f"{moment:%H:%M:%S}")
             self.zone.setText(f"{moment:%d %b %Y %Z}" if mode is Mode.REPLAY else f"{moment:%Z}")
         facts, troubles = health(watched) if watched else ([], [])
+        if live and live.desk.fault:
+            facts, troubles = [], []  # They would be old news, and the banner says why.
+        elif access:
+            facts.append(access.account + (" (view only)" if access.objection(Acknowledge) else ""))
         if live and sound_fault:
             troubles.append(sound_fault)
         prefix = "Live: " if live and shown is not live else ""

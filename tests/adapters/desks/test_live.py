@@ -12,7 +12,7 @@ from milepost.app.setup import Setup
 from milepost.cli.desks import live_desk
 from milepost.errors import BadInput, MilepostError
 from tests.railways import T0, drive, straight
-from tests.senders import until
+from tests.senders import free_port, until
 
 LINE = straight()
 
@@ -70,6 +70,37 @@ def test_a_restart_carries_on_with_vehicles_alarms_and_acknowledgements(start):
     (alarm,) = again.snapshot().alarms
     assert (alarm.state, alarm.by) == (AlarmState.ACKNOWLEDGED, "desk 1")
     assert (list(again.snapshot().vehicles), again.rules.name) == (["A"], "high-speed")
+
+
+def test_a_report_that_is_delivered_again_counts_once_even_after_a_restart(start, tmp_path):
+    fixes, feed = just_now(drive("A", 100, 36, 4)), f"mqtt://127.0.0.1:{free_port()}"
+    for batches in ([fixes[:2], fixes[1:3]], [fixes]):
+        desk = start()
+        desk.add_feed(feed)
+        for batch in batches:
+            desk.submit(batch, may_repeat=True).result(10)
+        desk.close()
+    assert recorded_fixes(tmp_path / "live.db") == fixes
+
+
+def test_a_backlog_is_neither_live_nor_an_alarm(start):
+    """B was out of reach for 40 s, and C has since run over the places that it now reports."""
+    desk = start()
+    ahead, behind = (just_now(drive(name, at_m, 36, 60)) for name, at_m in (("B", 400), ("C", 200)))
+    desk.submit([*ahead[:20], *behind[-3:], *ahead[20:45]]).result(10)
+    until(lambda: len(desk.snapshot().vehicles) == 2)
+    assert desk.snapshot().vehicles["B"].stale
+    desk.submit(ahead[45:]).result(10)
+    until(lambda: not desk.snapshot().vehicles["B"].stale)
+    assert not desk.snapshot().history
+
+
+def test_a_database_that_hangs_is_an_alarm_too(start, monkeypatch):
+    monkeypatch.setattr(scribe, "_OVERDUE_S", 0.3)
+    desk = start()
+    with desk.record.database.writing():
+        until(lambda: any("does not answer" in alarm.text for alarm in desk.snapshot().alarms))
+    until(lambda: desk.snapshot().recording)
 
 
 def test_a_record_takes_one_centre_and_one_line(start):

@@ -51,17 +51,17 @@ def test_a_vehicle_speaks_only_as_itself(server, listen):
         client.publish("milepost/up/A", payload, qos=1)
     until(lambda: inbox.fixes)
     assert [f.vehicle for f in inbox.fixes] == ["A"]
-    assert inbox.reasons == [
+    assert [reason.partition(":")[0] for reason in inbox.reasons] == [
         "a message names another vehicle than its topic does",
-        "a message's type must be one of: fix, status",
+        "a message's type must be one of",
         "a message is longer than 16,384 bytes",
     ]
 
 
 def test_the_broker_keeps_what_was_not_committed(server, listen):
     uncommitted, client = Inbox(), server.client()
-    uncommitted.commit = Future()
     feed = listen(uncommitted)
+    uncommitted.commit = Future()
     client.publish("milepost/up/A", json_line(0), qos=1)
     until(lambda: uncommitted.fixes)
     feed.stop()

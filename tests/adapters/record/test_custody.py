@@ -1,6 +1,3 @@
-import sqlite3
-from contextlib import closing
-
 import pytest
 
 from milepost.adapters.record.history import open_history
@@ -8,24 +5,20 @@ from milepost.adapters.record.pages import Kind, Page
 from milepost.adapters.record.record import Record
 from milepost.app.bookmark import Bookmark
 from milepost.errors import BadInput
+from tests.databases import edit
 from tests.railways import T0
 from tests.records import morning, write_record
 
 
 @pytest.fixture
-def path(tmp_path):
-    return write_record(tmp_path / "day.db", morning())
+def path(place):
+    return write_record(place("day"), morning())
 
 
 @pytest.fixture
 def history(path):
     with open_history(path) as history:
         yield history
-
-
-def edit(path, script):
-    with closing(sqlite3.connect(path)) as database:
-        database.executescript(script)
 
 
 def state(history, second):
@@ -42,7 +35,7 @@ def state(history, second):
         ("UPDATE journal SET body = 'text' WHERE seq = 8", "page 8.*changed"),
         ("UPDATE journal SET last_us = 0 WHERE seq = 8", "page 8.*changed"),
         ("UPDATE journal SET kind = 'x' WHERE kind = 'alarms'", "changed"),
-        ("UPDATE journal SET body = x'00' WHERE seq = 1", "line has been changed"),
+        ("UPDATE journal SET body = '' WHERE seq = 1", "line has been changed"),
         ("DELETE FROM journal WHERE seq = 8", "page 8.*removed"),
         ("DELETE FROM journal WHERE seq > 20", "removed from its end"),
         ("DELETE FROM journal WHERE seq > 20; UPDATE head SET seq = 20", "last page"),
@@ -73,8 +66,8 @@ def test_a_seal_exposes_a_record_that_was_rewritten_whole(history, tmp_path):
         forged.custody.verify(seal)
 
 
-def test_a_backup_has_the_same_seal_and_never_overwrites(history, tmp_path):
-    target = str(tmp_path / "copy.db")
+def test_a_backup_has_the_same_seal_and_never_overwrites(history, place):
+    target = place("copy")
     assert history.custody.back_up(target) == history.custody.verify()
     with pytest.raises(BadInput, match="never overwritten"):
         history.custody.back_up(target)
@@ -87,36 +80,37 @@ def test_a_damaged_record_leaves_no_backup(path, history, tmp_path):
     assert not list((tmp_path / "out").iterdir())
 
 
-def test_an_extract_is_small_and_replays_as_the_whole_does(history, tmp_path):
+def test_an_extract_is_small_and_replays_as_the_whole_does(history, place):
     bookmark = Bookmark(time_s=T0 + 90, text="here", by="desk 1")
     history.record.append([Page.of(Kind.BOOKMARKS, T0 + 300, [bookmark])])
-    verdict = history.custody.export(T0 + 75, T0 + 100, str(tmp_path / "part.db"))
+    verdict = history.custody.export(T0 + 75, T0 + 100, place("part"))
     assert T0 + 65 <= verdict.start_s <= T0 + 75
     assert T0 + 100 <= verdict.end_s <= T0 + 111
-    with open_history(tmp_path / "part.db") as part:
+    with open_history(place("part")) as part:
         assert [state(part, t) for t in (75, 100)] == [state(history, t) for t in (75, 100)]
         assert list(part.findings(T0 + 75, T0 + 100)) == list(history.findings(T0 + 75, T0 + 100))
         assert part.bookmarks() == (bookmark,)
 
 
-def test_archiving_twice_loses_nothing_and_all_three_verify(history, tmp_path):
+def test_archiving_twice_loses_nothing_and_all_three_verify(history, place):
     whole = list(history.messages(0, 2 * T0))
     expected = {second: state(history, second) for second in (70, 150, 250)}
-    for name, second in (("first.db", 80), ("second.db", 200)):
-        history.custody.archive(T0 + second, str(tmp_path / name))
+    for name, second in (("first", 80), ("second", 200)):
+        history.custody.archive(T0 + second, place(name))
     with (
-        open_history(tmp_path / "first.db") as first,
-        open_history(tmp_path / "second.db") as second,
+        open_history(place("first")) as first,
+        open_history(place("second")) as second,
     ):
         parts = first, second, history
         assert [m for part in parts for m in part.messages(0, 2 * T0)] == whole
         assert [state(part, t) for part, t in zip(parts, expected, strict=True)] == [
             *expected.values()
         ]
-        assert "second.db" in [part.custody.verify() for part in parts][-1].note
+        assert "second" in [part.custody.verify() for part in parts][-1].note
 
 
-def test_files_that_are_not_whole_records_are_refused_and_left_alone(path, tmp_path):
+def test_files_that_are_not_whole_records_are_refused_and_left_alone(tmp_path):
+    path = write_record(tmp_path / "day.db", morning())
     cut, foreign, newer = tmp_path / "cut.db", tmp_path / "foreign.db", path
     cut.write_bytes(path.read_bytes()[: path.stat().st_size // 2])
     edit(foreign, "CREATE TABLE mine (x)")

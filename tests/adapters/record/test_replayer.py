@@ -1,6 +1,3 @@
-import sqlite3
-from contextlib import closing
-
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -16,6 +13,7 @@ from milepost.app.centre import Centre
 from milepost.app.messages import Acknowledge, Shelve, Tick
 from milepost.app.setup import Setup
 from milepost.app.simulation.harbour.demo import tram_demo
+from tests.databases import edit
 from tests.railways import T0
 from tests.records import morning, write_record
 
@@ -57,8 +55,8 @@ def test_any_seeks_give_what_was_seen_live(demo, seconds):
         assert replayer.centre.snapshot() == seen[second]
 
 
-def test_replay_shows_an_acknowledgement_only_from_when_it_was_made(tmp_path):
-    with open_history(write_record(tmp_path / "day.db", morning())) as history:
+def test_replay_shows_an_acknowledgement_only_from_when_it_was_made(place):
+    with open_history(write_record(place("day"), morning())) as history:
         states = [
             [a.state for a in history.centre_at(T0 + t).snapshot().alarms] for t in (70, 71, 95)
         ]
@@ -69,23 +67,23 @@ def test_replay_shows_an_acknowledgement_only_from_when_it_was_made(tmp_path):
     "harm",
     [
         "DELETE FROM keyframes",
-        "UPDATE keyframes SET body = x'00'",
+        "UPDATE keyframes SET body = ''",
         "UPDATE keyframes SET layout = ''",
     ],
 )
-def test_keyframes_are_a_cache_that_mends_itself(tmp_path, harm):
-    path = write_record(tmp_path / "day.db", morning())
+def test_keyframes_are_a_cache_that_mends_itself(place, harm):
+    path = write_record(place("day"), morning())
     with open_history(path) as history:
         expected = history.centre_at(T0 + 290).snapshot()
-        with closing(sqlite3.connect(path)) as database, database:
-            assert database.execute(harm).rowcount
+        assert history.record.keyframe(T0 + 290)
+        edit(path, harm)
         assert history.record.keyframe(T0 + 290) is None
         assert history.centre_at(T0 + 290).snapshot() == expected
         assert history.record.keyframe(T0 + 290)
 
 
-def test_a_checkpoint_from_another_version_keeps_alarms_and_their_answers(tmp_path):
-    with open_history(write_record(tmp_path / "day.db", morning())) as history:
+def test_a_checkpoint_from_another_version_keeps_alarms_and_their_answers(place):
+    with open_history(write_record(place("day"), morning())) as history:
         then, centre = history.centre_at(T0 + 80), Centre(history.line, read_rules())
     centre.restore(replace(then.checkpoint(), layout="older", packed=b"?"))
     assert centre.snapshot().alarms == then.snapshot().alarms

@@ -1,0 +1,124 @@
+"""One connection to a broker, which one thread works by calling `receive` again and again."""
+
+import socket
+import ssl
+from collections.abc import Sequence
+from typing import Self
+
+from paho.mqtt.client import Client, MQTTMessage
+from paho.mqtt.packettypes import PacketTypes
+from paho.mqtt.properties import Properties
+from paho.mqtt.reasoncodes import ReasonCode
+from paho.mqtt.subscribeoptions import SubscribeOptions
+
+from milepost.adapters.broker.address import Broker
+from milepost.adapters.feeds.feed import FeedDown, cause_of
+
+_KEEP_ALIVE_S = 10
+_SESSION_S = 7 * 86_400
+# A broker's usual 20 would allow only 20 messages to each commit.
+_UNACKNOWLEDGED = 2000
+_BATCH = 200
+_TURN_S = 0.02
+
+
+class Session:
+    """Raises FeedDown when it is lost; the caller then makes another.
+
+    The broker keeps a `lasting` one's messages, while it is away too, until each is acknowledged.
+    """
+
+    def __init__(self, broker: Broker, topics: Sequence[str], *, lasting: bool = False) -> None:
+        self.subscribed = False
+        self._topics, self._qos = topics, int(lasting)
+        self._arrived: list[MQTTMessage] = []
+        self._verdicts: list[tuple[int, bool]] = []
+        self._refusal = ""
+        self._client = client = broker.client(lasting=lasting)
+        client.on_connect, client.on_subscribe = self._connected, self._subscribed
+        client.on_message = lambda _client, _data, message: self._arrived.append(message)
+        client.on_publish = self._published
+        self._awaited: set[int] = set()
+        wishes = Properties(PacketTypes.CONNECT)  # type: ignore[no-untyped-call]
+        if lasting:
+            wishes.SessionExpiryInterval, wishes.ReceiveMaximum = _SESSION_S, _UNACKNOWLEDGED
+        try:
+            client.connect(
+                *broker.endpoint, _KEEP_ALIVE_S, clean_start=not lasting, properties=wishes
+            )
+            if isinstance(plug := client.socket(), socket.socket):
+                plug.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        except ssl.SSLCertVerificationError as error:
+            cause = f"the broker's certificate is not trusted: {error.verify_message}"
+            raise FeedDown(cause) from None
+        except OSError as error:
+            raise FeedDown(cause_of(error)) from None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    @property
+    def congested(self) -> bool:
+        return self._client.want_write()
+
+    def receive(self, wait_s: float = _TURN_S) -> list[MQTTMessage]:
+        failed = self._client.loop(wait_s)
+        for count in range(_BATCH):
+            if failed or len(self._arrived) <= count:
+                break
+            failed = self._client.loop_read()
+        if failed or self._refusal:
+            raise FeedDown(self._refusal or "the connection to the broker was lost")
+        arrived, self._arrived = self._arrived, []
+        return arrived
+
+    def acknowledge(self, messages: Sequence[MQTTMessage]) -> None:
+        for message in messages:
+            self._client.ack(message.mid, message.qos)
+
+    def tell(self, topic: str, payload: bytes) -> None:
+        """It may be lost."""
+        self._client.publish(topic, payload)
+
+    def hand_over(self, topic: str, payload: bytes) -> int:
+        """Gives the number under which `verdicts` will say what the broker made of it."""
+        self._awaited.add(number := self._client.publish(topic, payload, qos=1).mid)
+        return number
+
+    def verdicts(self) -> list[tuple[int, bool]]:
+        """Since the last call: each message's number, and whether the broker allowed it."""
+        verdicts, self._verdicts = self._verdicts, []
+        return verdicts
+
+    def close(self) -> None:
+        self._client.disconnect()
+        if plug := self._client.socket():
+            plug.close()
+
+    def _connected(
+        self, client: Client, _data: object, _flags: object, reason: ReasonCode, _more: object
+    ) -> None:
+        if reason.is_failure:
+            self._refusal = f"the broker refuses the connection: {str(reason).lower()}"
+            return
+        # A retained message is old news, and would come again with every connection.
+        never = SubscribeOptions.RETAIN_DO_NOT_SEND
+        options = SubscribeOptions(self._qos, noLocal=True, retainHandling=never)
+        client.subscribe([(topic, options) for topic in self._topics])
+
+    def _subscribed(
+        self, _client: Client, _data: object, _mid: int, reasons: list[ReasonCode], _more: object
+    ) -> None:
+        self.subscribed = not reasons[0].is_failure
+        if not self.subscribed:
+            self._refusal = f"the broker does not allow reading {self._topics[0]}"
+
+    def _published(
+        self, _client: Client, _data: object, number: int, reason: ReasonCode, _more: object
+    ) -> None:
+        if number in self._awaited:
+            self._awaited.remove(number)
+            self._verdicts.append((number, not reason.is_failure))

@@ -1,0 +1,1 @@
+from tests.databases import place, postgres  # noqa: F401
