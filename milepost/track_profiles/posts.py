@@ -3,10 +3,11 @@
 import math
 import re
 from collections import defaultdict
+from collections.abc import Iterator
 from functools import cached_property
 from itertools import islice
 
-from shapely import LineString, Point
+from shapely import LineString, Point, STRtree
 
 from milepost.track_profiles.line import POST, Line, Lineside
 from milepost.track_profiles.track import Place
@@ -41,10 +42,9 @@ class Posts:
         """None where no posts are near. A track without any shares those of the track beside it."""
         if not self._on:
             return None
-        chainage_m = self._counted_m(place)
-        if chainage_m is None and (beside := self._beside(place)):
-            return self._counted_m(beside)
-        return chainage_m
+        if (chainage_m := self._counted_m(place)) is not None:
+            return chainage_m
+        return next((m for m in map(self._counted_m, self._beside(place)) if m is not None), None)
 
     def _counted_m(self, place: Place) -> float | None:
         ahead = self._next_marks(place)
@@ -70,17 +70,18 @@ class Posts:
         )
         return list(islice(marks, 2))
 
-    def _beside(self, place: Place) -> Place | None:
-        point = Point(self._network.xy_m(place))
-        track, shape = min(self._shapes.items(), key=lambda each: each[1].distance(point))
-        if shape.distance(point) > _BESIDE_M:
-            return None
-        share = shape.project(point, normalized=True)
-        return Place(track, share * self._network.tracks[track].length_m)
+    def _beside(self, place: Place) -> Iterator[Place]:
+        """Nearest first."""
+        point, tracks = Point(self._network.xy_m(place)), list(self._network.tracks.values())
+        shapes: list[LineString] = list(self._tree.geometries)
+        near = self._tree.query(point, "dwithin", _BESIDE_M).tolist()
+        for index in sorted(near, key=lambda i: (shapes[i].distance(point), i)):
+            share = shapes[index].project(point, normalized=True)
+            yield Place(tracks[index].id, share * tracks[index].length_m)
 
     @cached_property
-    def _shapes(self) -> dict[str, LineString]:
-        return {track: LineString(self._network.shapes_m[track]) for track in self._on}
+    def _tree(self) -> STRtree:
+        return STRtree([LineString(shape) for shape in self._network.shapes_m.values()])
 
 
 def _nearest_m(marks: list[_Mark]) -> float:

@@ -77,8 +77,9 @@ class Lookout:
         sightings = list(self._sightings(train, train.front, shunting))
         note = "in tunnel" if exit_m is not None else "shunting" if shunting else ""
         lost = silent and not (exit_m is not None and self._due_in_tunnel(train, exit_m))
-        age_s = min(max(0.0, self._now_s - train.fix_s), self._rules.silent_s)
-        run_m = max(exit_m or 0.0, (train.speed_mps or 0.0) * age_s)
+        run_m = (train.speed_mps or 0.0) * max(0.0, self._now_s - train.fix_s)
+        if exit_m is not None:
+            run_m = max(exit_m, run_m) if lost else exit_m
         approaches = []
         if sightings and (nearest := min(sightings))[0] - run_m <= max(_SHOWN_M, self._caution_m):
             distance_m = max(0.0, nearest[0] - run_m)

@@ -4,6 +4,7 @@ from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, pairwise
+from statistics import median
 from typing import NamedTuple
 
 from milepost.track_profiles.schematic.strands import Strand
@@ -14,6 +15,8 @@ PLATFORM = 32.0
 _TYPICAL_HOP_M, _TYPICAL_HOP = 500.0, 84.0
 # A hop ten times as long is drawn two and a half times as wide.
 _EVENNESS = 0.4
+# A line whose stations lie further apart is drawn to a scale of its own, to be seen whole.
+_LONG_DISTANCE_HOP_M = 10_000.0
 _LEAST_HOP = 100.0
 _LEAST_FLAT = 12.0
 _LINK_LABEL = 56.0
@@ -42,7 +45,11 @@ class Spacing:
         ends_m = min(s.from_m for s in strands), max(s.to_m for s in strands)
         middles_m = sorted((from_m + to_m) / 2 for from_m, to_m in stops_m)
         anchors_m = sorted({*ends_m, *middles_m})
-        hops = (_hop(b - a, a in ends_m or b in ends_m) for a, b in pairwise(anchors_m))
+        usual_m = median([b - a for a, b in pairwise(middles_m)] or [0.0])
+        typical_m = usual_m / 1.5 if usual_m > _LONG_DISTANCE_HOP_M else _TYPICAL_HOP_M
+        hops = (
+            _hop((b - a) / typical_m, a in ends_m or b in ends_m) for a, b in pairwise(anchors_m)
+        )
         anchors = list(accumulate(hops, initial=0.0))
 
         rooms = [*_track_rooms(strands), *(_Room(*stop_m, PLATFORM) for stop_m in stops_m)]
@@ -75,8 +82,7 @@ class Spacing:
         return interpolate(x, self._knots, self._knots_m)
 
 
-def _hop(hop_m: float, at_end: bool) -> float:
-    share = hop_m / _TYPICAL_HOP_M
+def _hop(share: float, at_end: bool) -> float:
     even: float = share**_EVENNESS
     return _TYPICAL_HOP * (min(even, 2 * share) if at_end else even)
 

@@ -69,6 +69,10 @@ class Labels:
     def size(self, picture: Picture) -> tuple[int, int]:
         return sprite_of(picture, self._ratio)[1:]
 
+    def reserve(self, rect: QRectF) -> None:
+        """For a shape that labels must keep off."""
+        self._space.reserve(rect)
+
     def put(
         self, picture: Picture, centres: Iterable[Point], target: Target = None
     ) -> Placed | None:

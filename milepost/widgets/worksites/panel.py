@@ -78,12 +78,13 @@ def _state(site: _Site) -> Cell:
 def add_worksites(workspace: Workspace, room: Room) -> None:
     model, world = workspace.model, room.source and room.source.world
     assert model
-    terminals = world.terminals if isinstance(world, TerminalsAtHand) else {}
+    terminals: Mapping[str, Terminal] = (
+        world.terminals if isinstance(world, TerminalsAtHand) else {}
+    )
     panel = Panel("Worksites", WorksiteTable(model, terminals))
+    workspace.add_panel(panel, Qt.DockWidgetArea.BottomDockWidgetArea)
     if fleet := workspace.findChild(Panel, "Fleet"):
         workspace.tabifyDockWidget(fleet, panel)
-    else:
-        workspace.add_panel(panel, Qt.DockWidgetArea.BottomDockWidgetArea)
     panel.hide()
 
     def appear() -> None:

@@ -120,7 +120,7 @@ def test_a_route_is_followed_in_preference_to_the_longest_path():
 
 
 def test_a_long_line_wraps_in_reading_order_and_a_point_gives_its_place_back():
-    sheet = sheet_of(double_track(290_000, lineside=stops(*range(500, 290_000, 41_000))))
+    sheet = sheet_of(double_track(290_000, lineside=stops(*range(500, 290_000, 14_000))))
     assert len(sheet.layout.corridors) == 1 < len(sheet.strips)
     offsets_m = range(1000, 290_000, 7000)
     spots = [sheet.spot(Place("main", m)) for m in offsets_m]

@@ -1,11 +1,13 @@
 """Worksites, as a triangle beneath the tracks that they close, and the declared zones."""
 
+from functools import partial
+
 from PySide6.QtCore import QPointF
 from PySide6.QtGui import QColor, QPen
 
 from milepost.app.worksites.terrain import TUNNEL, zone_of
 from milepost.track_profiles.line import ZONE
-from milepost.widgets.schematic.canvas import Canvas, Rank, around, middle
+from milepost.widgets.schematic.canvas import Canvas, Labels, Rank, around, middle
 from milepost.widgets.schematic.sprites import Text
 from milepost.widgets.worksites import looks
 
@@ -32,13 +34,15 @@ def draw_worksite_states(canvas: Canvas) -> None:
         if not (place and place.track in canvas.tracks and (spot := canvas.sheet.spot(place))):
             continue
         x, ys = round(spot.x_px) + 0.5, spot.strip.ys_px(spot.x_px) or [spot.y_px]
-        y, calm = max(ys) + _BELOW_PX, verdict.level == "clear"
+        y, calm = spot.strip.last_lane_px + _BELOW_PX, verdict.level == "clear"
         colour = looks.colour(verdict.level, theme)
         selected = name == canvas.model.selection.vehicle
         canvas.stroke([(x, min(ys) - 6), (x, y - _RADIUS_PX)], colour, 1, dashed=True)
         painter.setPen(QPen(QColor(theme.blue if selected else colour), 1.6))
         painter.setBrush(QColor(theme.panel if verdict.level == "failure" else colour))
-        painter.drawPolygon(looks.triangle(QPointF(x, y), _RADIUS_PX))
+        outline = looks.triangle(QPointF(x, y), _RADIUS_PX)
+        painter.drawPolygon(outline)
+        canvas.jobs.append((Rank.MARKER, partial(Labels.reserve, rect=outline.boundingRect())))
 
         ink = theme.blue if selected and calm else colour
         text = Text(looks.caption(name, verdict), ink, bold=not calm, ground=theme.panel)
