@@ -21,7 +21,7 @@ SHORT_WARNING = _kind(
 )
 PASSED_AT_DANGER = _kind(
     "crossing-signal",
-    "Passed at danger",
+    "Passed signal",
     Priority.HIGH,
     "Stop the train at {subject}, and speak to its driver.",
 )
@@ -33,13 +33,13 @@ LONG_CLOSURE = _kind(
 )
 TOO_FAST = _kind(
     "crossing-speed",
-    "Fast on crossing",
+    "Too fast",
     Priority.MEDIUM,
     "Remind the driver of the limit at {subject}.",
 )
 DISTURBED = _kind(
     "section-disturbed",
-    "Section disturbed",
+    "Disturbed",
     Priority.MEDIUM,
     "Caution trains over {subject}. Have {other} reset once it is known to be clear.",
 )
@@ -51,13 +51,13 @@ BARRIER_FAULT = _kind(
 )
 SILENT = _kind(
     "crossing-silent",
-    "Crossings silent",
+    "Link silent",
     Priority.MEDIUM,
     "Their state is unknown. Check the link to the interlocking.",
 )
 SHORT_OPENING = _kind(
     "crossing-reopening",
-    "Short reopening",
+    "Brief opening",
     Priority.LOW,
     "Road users at {subject} may have been caught between the booms.",
 )

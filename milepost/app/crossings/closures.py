@@ -41,6 +41,10 @@ class Closure(Struct, kw_only=True):
     trains: int = 0
     degraded: bool = False
 
+    @property
+    def duration_s(self) -> float | None:
+        return None if self.end_s is None else round(self.end_s - self.start_s, 3)
+
 
 class Flag(NamedTuple):
     """A fault in the events themselves."""
@@ -70,6 +74,8 @@ class Section(Struct):
     surplus_at_reset: int = 0
     leaving: bool = False
     """The train in it is running away from the crossing."""
+    repeats: bool = False
+    """It has said the same twice, so a second `free` is no sign of a train that was missed."""
 
     def counted(self, count: AxleCount) -> SectionState:
         surplus = count.axles_in - count.axles_out
@@ -153,10 +159,11 @@ class _Step:
             self._activate(name, section, again=was_occupied)
         else:
             section.was_occupied = section.leaving = False
-            self._free(name, unexpected=not was_occupied and not first)
+            self._free(name, unexpected=not (was_occupied or first or section.repeats))
         if before == "disturbed" and state == "occupied":
             known.degrade()
         if repeated and not self.outcomes:
+            section.repeats = True
             self._flag(name, REPEATED)
 
     def _activate(self, name: str, section: Section, again: bool) -> None:

@@ -19,6 +19,8 @@ class CrossingView(Struct, frozen=True):
     closed_s: float | None = None
     sections: Mapping[str, SectionState] = {}
     aspects: Mapping[str, Aspect] = {}
+    closed_earlier: bool = False
+    """It was closed when first heard from, so for longer than is known."""
 
 
 class CrossingsView(Struct, frozen=True):
@@ -48,4 +50,5 @@ class Crossings(Struct):
             None if since_s is None else max(0.0, now_s - since_s),
             {section: each.state for section, each in watch.detection.sections.items()},
             dict(watch.aspects),
+            since_s is not None and since_s == watch.known_since_s and watch.barrier == "closed",
         )

@@ -54,7 +54,7 @@ class Watch(Struct):
             if self.barrier == "open" and event.state in ("warning", "closed"):
                 self.lights_since_s = time_s
             self.barrier, self.barrier_since_s = event.state, time_s
-        if self.barrier == "fault":
+        if self.barrier == "fault" or self._is_roll_call(time_s):
             self.detection.degrade()
         self._time_signals(crossing, time_s)
         self._time_road(time_s)
@@ -99,6 +99,12 @@ class Watch(Struct):
         if self.barrier == "open":
             return "degraded" if lowered else "warning"
         return "closed" if lowered else "warning"
+
+    def _is_roll_call(self, time_s: float) -> bool:
+        """Equipment begins by saying how all stands, and a closure in that began earlier."""
+        if time_s != self.known_since_s:
+            return False
+        return self.barrier == "closed" or bool(self.detection.in_state("free"))
 
     def _lose(self) -> None:
         self.known_since_s = self.opened_s = None

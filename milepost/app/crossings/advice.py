@@ -1,0 +1,82 @@
+"""Where to activate a crossing, and how long to wait for a train that calls before it."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from milepost.app.crossings.plan import Approach
+from milepost.app.crossings.runs import CLASSES, LIMIT_MPS, SIGNAL_M, STOP_M, Task, TrainClass
+from milepost.track_profiles.braking import Braking
+from milepost.track_profiles.running.train import GRAVITY_MPS2
+
+ATTENDANT_S = 43.0
+DWELL_QUANTILE = 0.1
+
+_FEWEST_DWELLS = 10
+_CHECK_SHARE = 0.8
+_DETECTION_S = 1.0
+
+
+class Advice(NamedTuple):
+    approach: Approach
+    activation_m: float
+    """Before the road. One point serves every class, so it is the furthest that any needs."""
+    least_warning_s: float
+    limit_mps: float
+    delays_s: tuple[float, ...]
+    """After a detected standstill, for each hour of the day."""
+
+    def check_mps(self, train: TrainClass) -> float:
+        """A train that is faster than this at the activation point may not mean to stop."""
+        return _CHECK_SHARE * min(train.top_speed_mps, self.approach.line_speed_mps)
+
+    def task(self, train: TrainClass, calls: bool) -> Task:
+        entry_mps = self.check_mps(train) if calls else math.inf
+        return Task(self.approach, train, self.activation_m, calls, self.limit_mps, entry_mps)
+
+    def waits_for(self, train: TrainClass, entry_mps: float) -> bool:
+        """Otherwise the warning starts at the activation point."""
+        return self.approach.platform and train.calls and entry_mps <= self.check_mps(train)
+
+    def warning_from_s(self, stood_s: float, ready_s: float, hour: int) -> float:
+        """For a train that it waits for. It is ready when it moves off or overruns its mark."""
+        return min(stood_s + self.delays_s[hour], ready_s)
+
+    def signal_after_s(self, waited: bool) -> float:
+        """From the start of the warning until the protecting signal clears."""
+        return max(self.least_warning_s * waited, attendant_s(self.approach))
+
+
+def attendant_s(approach: Approach) -> float:
+    return ATTENDANT_S * approach.attended
+
+
+def activation_m(approach: Approach, train: TrainClass, least_warning_s: float) -> float:
+    """The fastest run ignores the crossing limit. The driver must never have to brake for red."""
+    top_mps = min(train.top_speed_mps, approach.line_speed_mps)
+    downhill_mps2 = min(approach.gradient_permille, 0.0) * GRAVITY_MPS2 / 1000
+    braking = Braking(
+        train.braking_mps2 + downhill_mps2, approach.reaction_s + attendant_s(approach)
+    )
+    warning_m = (least_warning_s + _DETECTION_S) * top_mps
+    return math.ceil(max(warning_m, braking.distance_m(top_mps) - SIGNAL_M, 1 - STOP_M))
+
+
+def advise(
+    approach: Approach,
+    dwells: Sequence[tuple[int, float]],
+    least_warning_s: float,
+    limit_mps: float = LIMIT_MPS,
+    classes: Sequence[TrainClass] = CLASSES,
+) -> Advice:
+    """Each dwell comes with its hour. An hour with too few takes the whole day's quantile."""
+
+    def delay_s(hour: int) -> float:
+        own_s = [dwell_s for at, dwell_s in dwells if at == hour]
+        known_s = own_s if len(own_s) >= _FEWEST_DWELLS else [dwell_s for _, dwell_s in dwells]
+        return math.floor(np.quantile(known_s, DWELL_QUANTILE)) if known_s else 0.0
+
+    furthest_m = max(activation_m(approach, train, least_warning_s) for train in classes)
+    return Advice(approach, furthest_m, least_warning_s, limit_mps, tuple(map(delay_s, range(24))))

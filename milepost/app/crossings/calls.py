@@ -1,0 +1,63 @@
+"""What each train did on the approach to a crossing: its entry speed and its dwell."""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+
+from msgspec import Struct
+
+from milepost.app.crossings.closures import Passage
+from milepost.app.crossings.plan import ACTIVATION, line_name
+from milepost.app.findings import Finding, Position
+from milepost.app.vehicle import STANDING_MPS
+from milepost.track_profiles.line import Line, Lineside
+
+# A delayed activation begins long after its train came.
+_EARLIEST_S = 900.0
+_SAME_VISIT_S = 60.0
+
+
+class Call(Struct):
+    time_s: float
+    crossing: str
+    line: str
+    dwell_s: float | None = None
+    entry_mps: float | None = None
+    length_m: float | None = None
+
+
+def calls_in(line: Line, findings: Iterable[Finding], lengths_m: Mapping[str, float]) -> list[Call]:
+    """Any standstill in an activation section counts as dwell, at a signal too."""
+    pieces: dict[str, list[Lineside]] = defaultdict(list)
+    for piece in line.of_kind(ACTIVATION):
+        pieces[piece.track].append(piece)
+    calls: list[Call] = []
+    latest: dict[tuple[str, str, str], tuple[Call, float]] = {}
+    for at in findings:
+        if not (isinstance(at, Position) and at.place):
+            continue
+        for piece in pieces.get(at.place.track, ()):
+            if not piece.from_m <= at.place.offset_m <= piece.to_m:
+                continue
+            key = at.vehicle, piece.name, line_name(piece)
+            call, seen_s = latest.get(key, (None, 0.0))
+            if call is None or at.time_s - seen_s > _SAME_VISIT_S:
+                call = Call(at.time_s, *key[1:], 0.0, at.speed_mps, lengths_m.get(at.vehicle))
+                calls.append(call)
+            elif at.speed_mps is not None and at.speed_mps < STANDING_MPS:
+                call.dwell_s = (call.dwell_s or 0.0) + at.time_s - seen_s
+            latest[key] = call, at.time_s
+    return calls
+
+
+def matched(passages: Sequence[Passage], calls: Iterable[Call]) -> list[tuple[Passage, Call]]:
+    """Of one line. Each takes the last call before it reached the road, or else an empty one."""
+    left = sorted(calls, key=lambda call: call.time_s)
+    pairs, taken = [], 0
+    for passage in passages:
+        count = bisect_right(left, passage.on_road_s or passage.start_s, key=lambda c: c.time_s)
+        fits = count > taken and left[count - 1].time_s > passage.start_s - _EARLIEST_S
+        none = Call(passage.start_s, passage.crossing, passage.line)
+        pairs.append((passage, left[count - 1] if fits else none))
+        taken = max(taken, count)
+    return pairs
