@@ -10,11 +10,16 @@ from typing import TYPE_CHECKING
 from milepost.adapters.logs.options import LogOptions
 from milepost.adapters.logs.ordering import read_in_time_order
 from milepost.app.centre import Centre
+from milepost.app.crossings.closures import Closure
+from milepost.app.crossings.messages import CrossingEvent
+from milepost.app.crossings.plan import plan_of
+from milepost.app.crossings.tally import tally
 from milepost.app.findings import Finding, Notice, Position
 from milepost.app.log_clock import clocked
 from milepost.app.messages import Message, Tick
 from milepost.app.progress import Notify, Progress, ignore
 from milepost.app.setup import Setup
+from milepost.app.timed import LinesideEvent
 from milepost.errors import BadInput
 from milepost.track_profiles.geodesy import LatLon, distance_m
 from milepost.track_profiles.line import Line
@@ -30,11 +35,11 @@ def analyse(
     options: LogOptions,
     *,
     record: Record | None = None,
-    on_finding: Callable[[Finding], None] = ignore,
+    on_finding: Callable[[Finding | Closure], None] = ignore,
     notify: Notify = ignore,
     progress: Progress = ignore,
 ) -> Centre:
-    """Returns the centre as the last fix left it."""
+    """Returns the centre as the last entry left it. Closures come last among the findings."""
     source = ", ".join(map(str, logs))
     messages = clocked(read_in_time_order(logs, options, notify, progress))
     early: list[Message] = []
@@ -45,7 +50,8 @@ def analyse(
     else:
         raise BadInput("holds no fix", source)
 
-    start_s, stream = early[-1].time_s, chain(early, messages)
+    events: list[Message] = []
+    start_s, stream = early[-1].time_s, _noting(chain(early, messages), events)
     handled: Iterator[list[Finding]]
     if record:
         from milepost.adapters.record.recorder import Recorder  # SQLAlchemy is slow to import.
@@ -62,9 +68,24 @@ def analyse(
             position, placed = finding, placed or finding.place is not None
         elif isinstance(finding, Notice):
             notify(finding.text)
-    if not placed:
+    plan = plan_of(setup.line)
+    strange = sum(isinstance(e, CrossingEvent) and not plan.concerned(e) for e in events)
+    if position is None and strange == len(events) > 0:
+        raise BadInput("its events concern no crossing of this line", source)
+    if not placed and (position or not events):
         raise BadInput(_why_not_placed(position, setup.line), source)
+    if strange:
+        notify(f"{strange:,} events concern no crossing of this line.")
+    for closure in tally(plan, events).closures:
+        on_finding(closure)
     return centre
+
+
+def _noting(messages: Iterator[Message], events: list[Message]) -> Iterator[Message]:
+    for message in messages:
+        if isinstance(message, LinesideEvent):
+            events.append(message)
+        yield message
 
 
 def _why_not_placed(position: Position | None, line: Line) -> str:

@@ -1,12 +1,12 @@
-"""A log has no clock of its own, so its ticks are made from its fixes."""
+"""A log has no clock of its own, so its ticks are made from its entries."""
 
 import math
 from collections.abc import Iterable, Iterator
 from itertools import chain, groupby, islice
 
-from milepost.app.messages import Fix, Tick, Unreadable
+from milepost.app.messages import Report, Tick, Unreadable
 
-Logged = Fix | Unreadable
+Logged = Report | Unreadable
 
 # A few fixes that are a day or more from all others have a wrong date, and must not set the clock.
 _APART_S = 86_400
@@ -52,7 +52,8 @@ class _Clock:
 
     def run(self, items: Iterable[Logged]) -> Iterator[Logged | Tick]:
         for item in items:
-            if isinstance(item, Fix) and (self.now_s is None or item.time_s >= self.now_s + 1):
+            due = self.now_s is None or item.time_s >= self.now_s + 1
+            if due and not isinstance(item, Unreadable):
                 yield from self.ticks_to(item.time_s)
             yield item
 

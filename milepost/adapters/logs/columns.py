@@ -1,4 +1,4 @@
-"""The columns of a fix table, and the names that they go by."""
+"""The columns of fix and event tables, and the names that they go by."""
 
 from milepost.adapters.tables.columns import Column, Kind
 
@@ -54,4 +54,17 @@ COLUMNS = (
     _column("base_station", "text"),
     _column("satellites", "integer", "sats sat num_sats num_satellites satellites_used"),
     _column("alert", "text"),
+)
+EVENT_COLUMNS = (
+    COLUMNS[0],
+    _column("section", "text", "section_id section_name track_section track_circuit abschnitt"),
+    _column("state", "text", "status section_state occupancy event zustand"),
+    _column("axles_in", "integer", "counted_in count_in in"),
+    _column("axles_out", "integer", "counted_out count_out out"),
+    _column("crossing", "text", "crossing_id crossing_name"),
+    _column("barrier", "text", "barrier_state barriers booms"),
+    _column("signal", "text", "signal_id signal_name"),
+    _column("aspect", "text"),
+    _column("train", "text", "train_id train_number headcode"),
+    _column("delay_s", "number"),
 )

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from milepost.adapters.logs.columns import COLUMNS
+from milepost.adapters.logs.columns import COLUMNS, EVENT_COLUMNS
 from milepost.adapters.tables.options import TableOptions
 from milepost.errors import BadInput
 from milepost.units import SPEED_UNITS
@@ -17,7 +17,7 @@ class LogOptions(TableOptions):
         if self.speed_unit not in (None, *SPEED_UNITS):
             units = ", ".join(SPEED_UNITS)
             raise BadInput(f"--speed-unit must be one of {units}, not {self.speed_unit!r}")
-        known = [*(column.name for column in COLUMNS), "speed_kmh"]
+        known = [*(column.name for column in (*COLUMNS, *EVENT_COLUMNS[1:])), "speed_kmh"]
         for name in self.columns:
             if name not in known:
                 raise BadInput(f"--columns takes {', '.join(known)}; not {name!r}")

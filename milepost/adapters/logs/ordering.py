@@ -13,6 +13,7 @@ from msgspec import msgpack
 
 from milepost.adapters.logs.options import LogOptions
 from milepost.adapters.logs.reading import read_log, split_progress
+from milepost.app.log_clock import Logged
 from milepost.app.messages import Fix, Unreadable
 from milepost.app.progress import Notify, Progress, ignore
 from milepost.errors import MilepostError
@@ -21,14 +22,14 @@ RUN_LENGTH = 250_000
 _BLOCK_LENGTH = 500
 _READING_SHARE = 0.15  # Whoever takes the fixes is usually the slower.
 
-# The packed item breaks ties, so that the order of the rows leaves no trace.
+# The packed item breaks ties, so that the order of the fixes leaves no trace.
 _Entry = tuple[float, str, bytes]
 _Block = tuple[int, int]
 
 
 def read_in_time_order(
     paths: Sequence[Path], options: LogOptions, notify: Notify = ignore, progress: Progress = ignore
-) -> Iterator[Fix | Unreadable]:
+) -> Iterator[Logged]:
     """Every log is read to its end, and so known to be good, before the first item comes."""
     reading, yielding = split_progress(progress, [_READING_SHARE, 1 - _READING_SHARE])
     shares = split_progress(reading, [1] * len(paths))
@@ -39,14 +40,14 @@ def read_in_time_order(
     progress(1.0)
 
 
-def in_time_order(
-    items: Iterable[Fix | Unreadable], progress: Progress = ignore
-) -> Iterator[Fix | Unreadable]:
-    pack, unpack = msgpack.Encoder().encode, msgpack.Decoder(Fix | Unreadable).decode
+def in_time_order(items: Iterable[Logged], progress: Progress = ignore) -> Iterator[Logged]:
+    pack, unpack = msgpack.Encoder().encode, msgpack.Decoder(Logged).decode
     with ExitStack() as stack:
         spill, run = _Spill(stack), list[_Entry]()
-        for item in items:
-            run.append((item.time_s, item.vehicle, pack(item)))
+        for number, item in enumerate(items):
+            # Events of one instant keep their order, as it says which state came last.
+            key = item.vehicle if isinstance(item, Fix | Unreadable) else f"\0{number:012}"
+            run.append((item.time_s, key, pack(item)))
             if len(run) >= RUN_LENGTH:
                 spill.add(sorted(run))
                 run.clear()

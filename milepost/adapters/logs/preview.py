@@ -5,16 +5,20 @@ from contextlib import closing
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from milepost.adapters.logs.event_log import EventLog
 from milepost.adapters.logs.formats import Format, format_of, log_sources
 from milepost.adapters.logs.options import LogOptions
-from milepost.adapters.logs.reading import read_source, with_some_fix
+from milepost.adapters.logs.reading import parts_of, with_some_report
 from milepost.adapters.logs.table_log import TableLog
 from milepost.adapters.tables.sources import Source
-from milepost.app.messages import Fix, Unreadable
+from milepost.app.log_clock import Logged
+from milepost.app.messages import Fix, PlainReport, Unreadable
 from milepost.app.progress import Progress, ignore
 from milepost.errors import BadInput
 
 PREVIEW_ROWS = 100
+# In JSON Lines the events are read first, and fixes may follow.
+_MOST_EVENTS = 50_000
 
 
 @dataclass
@@ -26,6 +30,9 @@ class Preview:
     speed_unit: str | None = None
     date_order: str | None = None
     fixes: list[Fix] = field(default_factory=list)
+    events: list[PlainReport] = field(default_factory=list)
+    of_events: bool = False
+    """Whether the table is one of events, which has other columns than one of fixes."""
     notices: list[str] = field(default_factory=list)
     fault: BadInput | None = None
 
@@ -38,34 +45,38 @@ def preview_log(path: Path, options: LogOptions, progress: Progress = ignore) ->
             log_sources(path, preview.notices.append) as sources,
             closing(_watched(sources, options, preview, progress)) as items,
         ):
-            for item in with_some_fix(items, path, preview.notices.append):
+            for item in with_some_report(items, path, preview.notices.append):
                 if isinstance(item, Fix):
                     preview.fixes.append(item)
-                if len(preview.fixes) == PREVIEW_ROWS:
+                elif not isinstance(item, Unreadable):
+                    preview.events.append(item)
+                if len(preview.fixes) == PREVIEW_ROWS or len(preview.events) == _MOST_EVENTS:
                     break
     except BadInput as fault:
         preview.fault = fault
+    del preview.events[PREVIEW_ROWS:]
     return preview
 
 
 def _watched(
     sources: list[Source], options: LogOptions, preview: Preview, progress: Progress
-) -> Generator[Fix | Unreadable, None, None]:
+) -> Generator[Logged, None, None]:
     """Reads as `read_log` does, noting what it sees of the first file."""
     for source in sources:
         preview.format = preview.format or format_of(source)
-        log = read_source(source, options, preview.notices.append, progress)
-        try:
-            yield from log
-        finally:
-            if isinstance(log, TableLog) and not preview.header:
-                _note_guesses(log, preview)
+        for log in parts_of(source, options, preview.notices.append, progress):
+            try:
+                yield from log
+            finally:
+                if isinstance(log, TableLog | EventLog) and not preview.header:
+                    _note_guesses(log, preview)
 
 
-def _note_guesses(log: TableLog, preview: Preview) -> None:
+def _note_guesses(log: TableLog | EventLog, preview: Preview) -> None:
     table = log.table
     preview.header, preview.columns = table.header, table.names()
     preview.rows = [(row, cells) for row, cells in table.sample if isinstance(cells, list)]
     del preview.rows[PREVIEW_ROWS:]
-    preview.speed_unit = log.speed_unit
+    preview.of_events = isinstance(log, EventLog)
+    preview.speed_unit = log.speed_unit if isinstance(log, TableLog) else None
     preview.date_order = table.times["time"].date_order if table.times else None

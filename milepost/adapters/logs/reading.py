@@ -1,26 +1,26 @@
-"""The fixes of a log, unjudged and in the order of the file."""
+"""The fixes and events of a log, unjudged, each in the order of the file."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 
 from msgspec.structs import replace
 
+from milepost.adapters.logs.event_log import EventLog
 from milepost.adapters.logs.formats import Format, format_of, log_sources
 from milepost.adapters.logs.gpx_log import read_gpx
+from milepost.adapters.logs.message_log import MessageLog, is_json_lines
 from milepost.adapters.logs.nmea_log import read_nmea
 from milepost.adapters.logs.options import LogOptions
 from milepost.adapters.logs.snapshot_log import read_snapshot
 from milepost.adapters.logs.table_log import TableLog
 from milepost.adapters.tables.sources import Source
-from milepost.app.messages import Fix, Unreadable
+from milepost.app.log_clock import Logged
+from milepost.app.messages import Report, Unreadable
 from milepost.app.progress import Notify, Progress, ignore
 from milepost.errors import BadInput
 
 _MAX_AWAITING_A_TIME = 100_000
-_READERS: dict[
-    Format, Callable[[Source, LogOptions, Notify, Progress], Iterable[Fix | Unreadable]]
-] = {
-    Format.TABLE: TableLog,
+_READERS: dict[Format, Callable[[Source, LogOptions, Notify, Progress], Iterable[Logged]]] = {
     Format.GPX: read_gpx,
     Format.NMEA: read_nmea,
     Format.SNAPSHOT: read_snapshot,
@@ -29,15 +29,16 @@ _READERS: dict[
 
 def read_log(
     path: Path, options: LogOptions, notify: Notify = ignore, progress: Progress = ignore
-) -> Iterator[Fix | Unreadable]:
+) -> Iterator[Logged]:
     with log_sources(path, notify) as sources:
         shares = split_progress(progress, [source.size_bytes for source in sources])
         items = (
             item
             for source, share in zip(sources, shares, strict=True)
-            for item in read_source(source, options, notify, share)
+            for part in parts_of(source, options, notify, share)
+            for item in part
         )
-        yield from with_some_fix(items, path, notify)
+        yield from with_some_report(items, path, notify)
     progress(1.0)
 
 
@@ -55,20 +56,33 @@ def split_progress(progress: Progress, sizes: Sequence[float]) -> Iterator[Progr
         start += size
 
 
-def read_source(
+def parts_of(
     source: Source, options: LogOptions, notify: Notify, progress: Progress
-) -> Iterable[Fix | Unreadable]:
-    return _READERS[format_of(source)](source, options, notify, progress)
+) -> Iterator[Iterable[Logged]]:
+    """Each must be read to its end before the next is asked for."""
+    if (kind := format_of(source)) is not Format.TABLE:
+        yield _READERS[kind](source, options, notify, progress)
+        return
+    if is_json_lines(source):
+        yield (messages := MessageLog(source, options, progress))
+        if messages.rest is None:
+            return
+        source = messages.rest
+    fixes = TableLog(source, options, notify, progress)
+    if not fixes.table.names().keys() & {"lat", "lon"}:
+        events = EventLog(source, options, ignore, ignore)
+        if events.recognised:
+            yield EventLog(source, options, notify, progress)
+            return
+    yield fixes
 
 
-def with_some_fix(
-    items: Iterable[Fix | Unreadable], path: Path, notify: Notify
-) -> Iterator[Fix | Unreadable]:
-    """Refuses a log without a fix, and gives what has no time that of the nearest fix."""
+def with_some_report(items: Iterable[Logged], path: Path, notify: Notify) -> Iterator[Logged]:
+    """Refuses a log without a fix or event, and gives what has no time that of the nearest."""
     waiting: list[Unreadable] = []
     latest, first_reason, unreadable = None, "", 0
     for item in items:
-        if isinstance(item, Fix):
+        if not isinstance(item, Unreadable):
             latest = item
             if waiting:
                 yield from (_timed(each, item) for each in waiting)
@@ -88,5 +102,5 @@ def with_some_fix(
         notify(f"{path}: some entries gave no fix ({summary}).")
 
 
-def _timed(item: Unreadable, fix: Fix) -> Unreadable:
-    return item if item.time_s else replace(item, time_s=fix.time_s)
+def _timed(item: Unreadable, near: Report) -> Unreadable:
+    return item if item.time_s else replace(item, time_s=near.time_s)

@@ -10,6 +10,7 @@ from milepost.adapters.files import replacing
 from milepost.adapters.tables.writing import TableWriter
 from milepost.app.alarms.alarm import Alarm
 from milepost.app.alarms.spells import Spell, spells
+from milepost.app.crossings.closures import Closure
 from milepost.app.findings import AlarmChange, Finding, Position, Refusal
 from milepost.errors import BadInput
 from milepost.units import KMH, iso_time
@@ -19,6 +20,7 @@ HEADERS = {
     "rejected": "time vehicle reason",
     "separations": "time vehicle ahead gap_m needed_m approximate",
     "alarms": "kind level subject other raised cleared text",
+    "closures": "crossing start end duration_s trains degraded",
 }
 
 _time = lru_cache(maxsize=8)(iso_time)  # A fleet's rows share their times.
@@ -32,7 +34,7 @@ class ResultTables:
         self.qualities: Counter[str] = Counter()
         self.refusals: Counter[str] = Counter()
 
-    def add(self, finding: Finding) -> None:
+    def add(self, finding: Finding | Closure) -> None:
         if isinstance(finding, Position):
             self._add_position(finding)
         elif isinstance(finding, Refusal):
@@ -40,6 +42,8 @@ class ResultTables:
             self._tables["rejected"].write((_time(finding.time_s), finding.vehicle, finding.reason))
         elif isinstance(finding, AlarmChange):
             self._changes.append(finding)
+        elif isinstance(finding, Closure):
+            self._add_closure(finding)
 
     def finish(self, still_active: Iterable[Alarm] = ()) -> list[Spell]:
         found = spells(self._changes, still_active)
@@ -60,6 +64,11 @@ class ResultTables:
             row = time, p.vehicle, gap.ahead, gap.gap_m, gap.needed_m, approximate
             self._tables["separations"].write(row)
 
+    def _add_closure(self, c: Closure) -> None:
+        times = iso_time(c.start_s), None if c.end_s is None else iso_time(c.end_s)
+        degraded = "yes" if c.degraded else "no"
+        self._tables["closures"].write((c.crossing, *times, c.duration_s, c.trains, degraded))
+
     def _open(self, name: str, header: Sequence[str]) -> TableWriter:
         scratch = self._files.enter_context(replacing(self._folder / f"{name}.csv"))
         file = self._files.enter_context(scratch.open("w", encoding="utf-8", newline=""))
@@ -68,12 +77,19 @@ class ResultTables:
 
 @contextmanager
 def result_tables(folder: Path) -> Iterator[ResultTables]:
+    with result_files(folder) as files:
+        yield ResultTables(folder, files)
+
+
+@contextmanager
+def result_files(folder: Path) -> Iterator[ExitStack]:
+    """Enter `replacing` on it for each file. A failure leaves no new folder behind."""
     if folder.exists() and not folder.is_dir():
         raise BadInput("is a file; the tables need a folder", folder)
     made = not folder.exists()
     try:
         with ExitStack() as files:
-            yield ResultTables(folder, files)
+            yield files
     except BaseException:
         if made and folder.is_dir() and not any(folder.iterdir()):
             folder.rmdir()

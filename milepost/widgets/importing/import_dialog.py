@@ -5,6 +5,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 from threading import Event
 
+from msgspec import to_builtins
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import (
     QDialog,
@@ -18,14 +19,15 @@ from PySide6.QtWidgets import (
 
 from milepost.adapters.logs.options import LogOptions
 from milepost.adapters.logs.preview import Preview, preview_log
-from milepost.app.messages import Fix
+from milepost.app.messages import Fix, PlainReport
 from milepost.errors import BadInput, Cancelled
 from milepost.units import KMH, iso_time
 from milepost.widgets.importing.option_form import OptionForm
 from milepost.widgets.importing.preview_table import PreviewTable
 from milepost.widgets.panel import label, plain_tip
 
-_FIX_HEADER = ("Time (UTC)", "Vehicle", "Latitude", "Longitude", "km/h", "Heading", "Route", "Fix")
+_FIX_HEADER = ["Time (UTC)", "Vehicle", "Latitude", "Longitude", "km/h", "Heading", "Route", "Fix"]
+_EVENT_HEADER = ["Time (UTC)", "Type", "Says"]
 _MAX_NOTICES = 4
 _TYPING_PAUSE_MS = 150
 # The readers' messages name the command line's options; here those are fields.
@@ -132,9 +134,13 @@ class ImportDialog(QDialog):
         self._rows.fill(preview.header, preview.rows)
         self._rows.setVisible(bool(preview.header))
         self._rows_heading.setVisible(bool(preview.header))
-        self._fixes.fill(_FIX_HEADER, list(enumerate(map(_cells, preview.fixes), 1)))
+        if preview.events and not preview.fixes:
+            what, header, cells = "EVENTS", _EVENT_HEADER, list(map(_event_cells, preview.events))
+        else:
+            what, header, cells = "FIXES", _FIX_HEADER, list(map(_cells, preview.fixes))
+        self._fixes.fill(header, list(enumerate(cells, 1)))
         if preview.format:
-            self._fixes_heading.setText(f"FIRST FIXES, FROM {preview.format.value.upper()}")
+            self._fixes_heading.setText(f"FIRST {what}, FROM {preview.format.value.upper()}")
         self._notices.setText("\n".join(map(self._worded, preview.notices[:_MAX_NOTICES])))
         self._notices.setVisible(bool(preview.notices))
         self._show_fault(preview.fault)
@@ -158,9 +164,19 @@ class ImportDialog(QDialog):
         return "R" + message[1:] if message.startswith("row ") else message
 
 
+def _time_text(time_s: float) -> str:
+    return iso_time(time_s).replace("T", " ").removesuffix("Z")
+
+
+def _event_cells(event: PlainReport) -> list[str]:
+    fields = to_builtins(event)
+    time, kind = _time_text(fields.pop("time_s")), fields.pop("type")
+    return [time, kind, ", ".join(f"{name} {value}" for name, value in fields.items())]
+
+
 def _cells(fix: Fix) -> list[str]:
     return [
-        iso_time(fix.time_s).replace("T", " ").removesuffix("Z"),
+        _time_text(fix.time_s),
         fix.vehicle,
         f"{fix.lat:.6f}",
         f"{fix.lon:.6f}",

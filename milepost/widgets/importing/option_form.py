@@ -6,7 +6,7 @@ from zoneinfo import available_timezones
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLineEdit, QWidget
 
-from milepost.adapters.logs.columns import COLUMNS
+from milepost.adapters.logs.columns import COLUMNS, EVENT_COLUMNS
 from milepost.adapters.logs.formats import Format
 from milepost.adapters.logs.options import LogOptions
 from milepost.adapters.logs.preview import Preview
@@ -16,7 +16,8 @@ from milepost.widgets.panel import label
 
 _DATE_ORDERS = {"dmy": "Day first", "mdy": "Month first"}
 _ENCODINGS = ("utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "gb18030", "cp932")
-_TITLES = {"lat": "Latitude", "lon": "Longitude", "length_m": "Length (m)"}
+_TITLES = {"lat": "Latitude", "lon": "Longitude", "length_m": "Length (m)", "delay_s": "Delay (s)"}
+_COLUMNS = (*COLUMNS, *EVENT_COLUMNS[1:])
 
 
 class _Choice(QComboBox):
@@ -51,7 +52,7 @@ class OptionForm(QWidget):
         super().__init__()
         columns, unit = options.table_columns(), options.stated_speed_unit()
         self._header: list[str] | None = None
-        self.columns = {each.name: _Choice({}, columns.get(each.name)) for each in COLUMNS}
+        self.columns = {each.name: _Choice({}, columns.get(each.name)) for each in _COLUMNS}
         self.speed_unit = _Choice({each: each for each in SPEED_UNITS}, unit)
         self.date_order = _Choice(_DATE_ORDERS, options.date_order)
         self.encoding = _Choice({each: each for each in _ENCODINGS}, options.encoding)
@@ -112,7 +113,7 @@ class OptionForm(QWidget):
         self.blockSignals(True)
         if preview.header != self._header:
             self._header = preview.header
-            for column in COLUMNS:
+            for column in _COLUMNS:
                 values = {} if column.required else {"": "None"}
                 values |= {name: name for name in preview.header if name}
                 self.columns[column.name].offer(values, self.columns[column.name].chosen())
@@ -123,9 +124,15 @@ class OptionForm(QWidget):
         self.blockSignals(False)
 
         table = preview.format is Format.TABLE
-        for each in (self._columns_heading, *self.columns.values()):
-            self._form.setRowVisible(each, table)
-        for each in (self.speed_unit, self.date_order, self.encoding):
+        # Until a position is found, the table may be of either kind.
+        wanted = EVENT_COLUMNS if preview.of_events else COLUMNS
+        undecided = not preview.of_events and not preview.columns.keys() & {"lat", "lon"}
+        for column in _COLUMNS:
+            shown = table and bool(preview.header) and (undecided or column in wanted)
+            self._form.setRowVisible(self.columns[column.name], shown)
+        self._form.setRowVisible(self._columns_heading, table and bool(preview.header))
+        self._form.setRowVisible(self.speed_unit, table and not preview.of_events)
+        for each in (self.date_order, self.encoding):
             self._form.setRowVisible(each, table)
         self._form.setRowVisible(self.zone, table or preview.format is Format.GPX)
         self._form.setRowVisible(self.date, table or preview.format is Format.NMEA)
