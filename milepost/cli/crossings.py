@@ -1,5 +1,120 @@
 """`milepost crossings`."""
 
-from cyclopts import App
+from contextlib import ExitStack
+from datetime import UTC
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
-crossings = App(name="crossings")
+from cyclopts import App, Parameter, validators
+
+from milepost.cli.flags import DEFAULT_LOGS, LogFlags
+from milepost.cli.terminal_output import notify, progress_bar, say
+from milepost.errors import BadInput
+
+if TYPE_CHECKING:
+    from milepost.adapters.crossings.evidence import Evidence, Files
+    from milepost.adapters.reports.report import Report
+
+crossings = App(name="crossings", help="Analyse the closures of level crossings, and shorten them.")
+
+_Metres = Annotated[float, Parameter(validator=validators.Number(gte=0, lte=100_000))]
+_Table = Annotated[
+    Path | None, Parameter(help="Which sections work which crossing. A record's line may say so.")
+]
+_Calls = Annotated[
+    Path | None, Parameter(help="A table of dwells and entry speeds. A record's fixes give them.")
+]
+_Rules = Annotated[str, Parameter(help="The rule set with the crossings' limits, or a TOML file.")]
+
+
+@crossings.command
+def analyse(
+    sources: list[str],
+    /,
+    *,
+    out: Path,
+    table: _Table = None,
+    calls: _Calls = None,
+    incidents: Path | None = None,
+    rules: _Rules = "tram",
+    signal_spacing: _Metres = 3000,
+    overlap: _Metres = 110,
+    log_flags: LogFlags = DEFAULT_LOGS,
+) -> None:
+    """Find the closures in section logs or a record, and report on them.
+
+    Args:
+        sources: One record, or any number of logs.
+        out: The folder for closures.csv, the other tables and report.html.
+        incidents: A table of road users' incidents: time, crossing, user, kind.
+        signal_spacing: In metres, for the headway.
+        overlap: In metres, for the headway.
+    """
+    from milepost.adapters.crossings.evidence import Files
+    from milepost.adapters.crossings.study import closure_report
+    from milepost.adapters.rule_files import read_rules
+    from milepost.app.crossings.measures import Signalling
+
+    numbers = read_rules(rules).crossing
+    files = Files(table=table, calls=calls, incidents=incidents, options=log_flags.options())
+    report = closure_report(_evidence(sources, files), numbers, Signalling(signal_spacing, overlap))
+    _deliver(report, out)
+
+
+@crossings.command
+def optimise(
+    *sources: str,
+    out: Path | None = None,
+    table: _Table = None,
+    calls: _Calls = None,
+    rules: _Rules = "tram",
+    log_flags: LogFlags = DEFAULT_LOGS,
+) -> None:
+    """Advise on activation, delay and speed, and simulate the closures before and after.
+
+    Args:
+        sources: A record or logs with today's closures. Otherwise the table's means are used, and
+            without a table those of a published corridor.
+        out: The folder for the tables and report.html.
+    """
+    from milepost.adapters.crossings import advice
+    from milepost.adapters.crossings.evidence import Files
+    from milepost.adapters.rule_files import read_rules
+
+    numbers = read_rules(rules).crossing
+    files = Files(table=table, calls=calls, options=log_flags.options())
+    evidence = _evidence(list(sources), files) if sources or table or calls else None
+    with progress_bar("Optimising") as progress:
+        report = advice.optimise(evidence, numbers, progress).report
+    _deliver(report, out)
+
+
+def _evidence(sources: list[str], files: "Files") -> "Evidence":
+    from dataclasses import replace
+
+    from milepost.adapters.crossings.evidence import gather
+    from milepost.adapters.record.location import is_record
+
+    with ExitStack() as stack:
+        history = None
+        if len(sources) == 1 and is_record(sources[0]):
+            from milepost.adapters.record.history import open_history
+
+            history = stack.enter_context(open_history(sources[0]))
+        else:
+            files = replace(files, logs=[Path(source) for source in sources])
+        progress = stack.enter_context(progress_bar("Reading"))
+        evidence = gather(files, history, files.options.zone() or UTC, notify, progress)
+    if sources and not evidence.tally.heard:
+        raise BadInput("holds no event of any section of these crossings", ", ".join(sources))
+    return evidence
+
+
+def _deliver(report: "Report", out: Path | None) -> None:
+    from milepost.adapters.crossings.writing import write_folder
+
+    if out:
+        with progress_bar("Writing") as progress:
+            write_folder(report, out, progress)
+    say(report.sheets[0].head(4000)[0].to_string(index=False, na_rep=""))
+    say(report.summary)

@@ -1,9 +1,228 @@
-"""The Crossings workspace."""
+"""The Crossings workspace: their states, their closures so far, and how to shorten those."""
 
-from milepost.widgets.room import Room
+import time
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import (
+    QHBoxLayout,
+    QProgressBar,
+    QStackedWidget,
+    QTabBar,
+    QVBoxLayout,
+    QWidget,
+)
+
+from milepost.adapters.crossings.evidence import Files
+from milepost.app.progress import Progress
+from milepost.widgets.actions import Action
+from milepost.widgets.crossings import charts
+from milepost.widgets.crossings.demo_switch import demo_switch
+from milepost.widgets.crossings.files_dialog import FilesDialog
+from milepost.widgets.crossings.page import Page
+from milepost.widgets.crossings.states import States
+from milepost.widgets.crossings.studies import Advised, Studied, Subject, advise, study
+from milepost.widgets.panel import Panel, button, frame
+from milepost.widgets.path_field import ask_to_save
+from milepost.widgets.reports.saved import offer_to_open
+from milepost.widgets.room import LEAD_IN_S, Room
+from milepost.widgets.work import Job, start_work, tell
 from milepost.widgets.workspace import Workspace
+
+_NOTHING = "No monitored crossing is open. Choose “Open files…” to analyse a section log."
+_KINDS = "Report (*.html);;Workbook (*.xlsx);;The table in front (*.csv)"
+# A growing record is read again while that is quick, and then only on request.
+_FOLLOW_EVERY_S, _FOLLOW_WITHIN_S = 10.0, 2.0
 
 
 class CrossingsWorkspace(Workspace):
     def __init__(self, room: Room) -> None:
-        super().__init__("Crossings")
+        self._room, self._subject = room, Subject.of(room)
+        super().__init__("Crossings", self._subject.model)
+        self._files = Files()
+        self._job: Job[Studied] | Job[Advised] | None = None
+        self._studied: Studied | None = None
+        self._advised: Advised | None = None
+        self._began_s, self._took_s = 0.0, 0.0
+        self.states = States(self.model)
+        self.closures, self.shorter = Page(time_axis=True), Page(time_axis=False)
+        self.tabs = QTabBar(drawBase=False, expanding=False)
+        self._pages = QStackedWidget()
+        for name, page in (("Closures", self.closures), ("Shorter closures", self.shorter)):
+            self.tabs.addTab(name)
+            self._pages.addWidget(page)
+            page.show_nothing(_NOTHING)
+        self._bar = QProgressBar(maximum=1000, textVisible=False)
+        self._bar.setFixedSize(160, 6)
+        self.stop = Action("Stop", self, self._stop, "Esc", "Stop working")
+        self.refresh = Action(
+            "Refresh", self, self._begin_again, "F5", "Read and work it out again"
+        )
+        self.open_files = Action(
+            "Open files…", self, self._ask, tip="A section log, or other tables"
+        )
+        self.export = Action("Export…", self, self._export, tip="As HTML, xlsx or CSV")
+        self.addActions([self.stop, self.refresh])
+        side = QWidget()
+        column = QVBoxLayout(side)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.addWidget(self.states, 1)
+        if switch := demo_switch(room, self.model):
+            column.addWidget(switch)
+        self._side = self.add_panel(Panel("Crossings", side), Qt.DockWidgetArea.LeftDockWidgetArea)
+        self.setCentralWidget(self._body())
+
+        self.tabs.currentChanged.connect(self._turn)
+        self.states.chosen.connect(self._draw)
+        self.closures.preview.moment_wanted.connect(self._replay)
+        self._beat = QTimer(self, interval=200)
+        self._beat.timeout.connect(self._update)
+        self._beat.start()
+
+    @property
+    def busy(self) -> bool:
+        return self._job is not None
+
+    @property
+    def _page(self) -> Page:
+        return self.shorter if self.tabs.currentIndex() else self.closures
+
+    @property
+    def _has_subject(self) -> bool:
+        return bool(self._files.table) or self._subject.monitored
+
+    def share_out(self) -> None:
+        self.resizeDocks([self._side], [290], Qt.Orientation.Horizontal)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self._turn()
+
+    def open(self, files: Files) -> None:
+        self._files = files
+        self._begin_again()
+
+    def _body(self) -> QWidget:
+        top = QHBoxLayout()
+        top.addWidget(self.tabs)
+        top.addStretch()
+        top.addWidget(self._bar)
+        for action in (self.stop, self.refresh, self.open_files, self.export):
+            top.addWidget(link := button(action))
+            link.setProperty("role", "link")
+        body = frame("panel")
+        column = QVBoxLayout(body)
+        column.addLayout(top)
+        column.addWidget(self._pages, 1)
+        return body
+
+    def _begin_again(self) -> None:
+        self._stop(_NOTHING)
+        self._studied = self._advised = None
+        for page in (self.closures, self.shorter):
+            page.show_nothing(_NOTHING)
+        self._turn()
+
+    def _turn(self) -> None:
+        """Works out whatever the page in front still lacks."""
+        page = self._page
+        self._pages.setCurrentWidget(page)
+        if self._has_subject and page.report is None:
+            page.show_nothing("Reading…" if page is self.closures else "Optimising and simulating…")
+        if self.busy or not self._has_subject:
+            pass
+        elif self._studied is None:
+            self._read()
+        elif page is self.shorter and self._advised is None:
+            work = partial(advise, self._subject, self._files, self._studied.evidence)
+            self._job = Job(self, work, self._show_advice, self._stop)
+        self._update()
+
+    def _read(self) -> None:
+        self._began_s = time.monotonic()
+        self._job = Job(
+            self, partial(study, self._subject, self._files), self._show_study, self._stop
+        )
+
+    def _stop(self, why: str = "Stopped. Press Refresh to begin again.") -> None:
+        if self._job:
+            self._job.cancel()
+        self._job, self._took_s = None, _FOLLOW_WITHIN_S
+        self._page.show_nothing(why)
+        if self._page is self.closures:
+            self._studied = None
+
+    def _show_study(self, studied: Studied) -> None:
+        earlier, self._job, self._studied = self._studied, None, studied
+        self._took_s = time.monotonic() - self._began_s
+        if self._files.table:
+            self.states.show_names([crossing.name for crossing in studied.evidence.crossings])
+        else:
+            self.states.show_line()
+        # The tables and the zoom stay as the user left them until there is something new.
+        if earlier is None or earlier.evidence.tally.closures != studied.evidence.tally.closures:
+            self.closures.show_report(studied.report, studied.glimpses, studied.summary)
+            self._draw()
+        self._turn()
+
+    def _show_advice(self, advised: Advised) -> None:
+        self._job, self._advised = None, advised
+        self.shorter.show_report(advised.report, advised.glimpses, advised.report.summary)
+        self._draw()
+        self._turn()
+
+    def _draw(self) -> None:
+        chosen = self.states.current or ""
+        if self._studied:
+            drawings = charts.timeline, charts.distribution, charts.time_of_day
+            self.closures.draw([partial(each, self._studied.evidence, chosen) for each in drawings])
+        if self._advised:
+            trials = self._advised.trials
+            curves = (partial(charts.speed_curves, trials, chosen, index) for index in (0, 1))
+            self.shorter.draw([partial(charts.before_and_after, trials, chosen), *curves])
+
+    def _update(self) -> None:
+        if not self.isVisible():
+            return
+        waiting = self._job is not None and self._page.report is None
+        self._bar.setVisible(waiting)
+        self._bar.setValue(round(1000 * self._job.share) if self._job else 0)
+        self.stop.forbid("" if waiting else "Nothing is being worked out")
+        self.refresh.forbid("" if self._has_subject else "Open a section log first")
+        self.export.forbid("" if self._page.report else "There is no report to save yet")
+        following = self._subject.growing and not self._files.logs and self._page is self.closures
+        due = self._took_s < _FOLLOW_WITHIN_S and time.monotonic() > self._began_s + _FOLLOW_EVERY_S
+        if following and due and self._studied and not self.busy:
+            self._read()
+
+    def _ask(self) -> None:
+        dialog = FilesDialog(self._files, self._subject.history is not None, self)
+        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        dialog.accepted.connect(lambda: self.open(dialog.files))
+        dialog.open()
+
+    def _replay(self, time_s: float) -> None:
+        if not self._files.logs and (recording := self._room.recording()):
+            recording[0].seek(time_s - LEAD_IN_S)
+            self._room.workspace_wanted.emit("Replay")
+
+    def _export(self) -> None:
+        report, sheet = self._page.report, self._page.preview.currentIndex()
+        if report is None:
+            return
+        name = f"{report.title.lower().replace(' ', '-')}.html"
+        if (chosen := ask_to_save(self, "Save the report", name, _KINDS)) is None:
+            return
+        path = chosen if chosen.suffix else Path(f"{chosen}.html")
+        if path != chosen and path.exists():
+            tell(self, "The report was not saved", f"{path} exists. Choose it to replace it.")
+            return
+
+        def work(progress: Progress) -> None:
+            from milepost.adapters.crossings.writing import write_file
+
+            write_file(report, path, sheet, progress)
+
+        start_work(self, "Saving the report", work, lambda _: offer_to_open(self, path, []))

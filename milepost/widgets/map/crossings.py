@@ -1,12 +1,38 @@
 """The state of crossings on the map."""
 
-from PySide6.QtGui import QPainter, QTransform
+from PySide6.QtCore import QPointF, QRectF
+from PySide6.QtGui import QColor, QPainter, QPen, QTransform
 
+from milepost.track_profiles.line import Lineside
+from milepost.track_profiles.track import Place
+from milepost.widgets import theme
+from milepost.widgets.crossings import drawing
+from milepost.widgets.crossings.looks import look_of
 from milepost.widgets.desk_model import DeskModel
 from milepost.widgets.labels import LabelSpace
+from milepost.widgets.map.ground import draw_label
+
+_SIGNALS_FROM_PX_PER_M = 0.25
+_SECTION_POINTS = 12
 
 
 def draw_crossings(
     painter: QPainter, model: DeskModel, to_px: QTransform, space: LabelSpace
 ) -> None:
-    pass
+    def at(item: Lineside, share: float = 0.5) -> QPointF:
+        place = Place(item.track, item.from_m + share * (item.to_m - item.from_m))
+        return to_px.map(QPointF(*model.line.network.xy_m(place)))
+
+    for piece, colour in drawing.lit_sections(model):
+        painter.setPen(QPen(QColor(colour), 3))
+        painter.drawPolyline([at(piece, n / _SECTION_POINTS) for n in range(_SECTION_POINTS + 1)])
+    if to_px.m11() >= _SIGNALS_FROM_PX_PER_M:
+        for signal, aspect in drawing.signals(model):
+            drawing.draw_signal(painter, at(signal), aspect)
+    for name, crossing in model.snapshot.crossings.monitored.items():
+        look, road = look_of(crossing, model.snapshot), at(drawing.roads(model.line, name)[0])
+        drawing.draw_road(painter, QRectF(road.x() - 4, road.y() - 4, 8, 8), look)
+        if crossing.state != "open":
+            painter.setFont(theme.font(11, bold=look.alarmed))
+            painter.setPen(QColor(look.colour))
+            draw_label(painter, f"{name[:24]} {look.words}", road, QRectF(painter.window()), space)

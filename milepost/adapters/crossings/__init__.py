@@ -1,0 +1,1 @@
+"""The tables that describe crossings, and the reports on them."""

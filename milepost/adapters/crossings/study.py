@@ -1,0 +1,51 @@
+"""The report on closures as they were."""
+
+from statistics import fmean
+
+from milepost.adapters.crossings import cause_sheets, closure_sheets
+from milepost.adapters.crossings.evidence import Evidence
+from milepost.adapters.crossings.incident_sheets import incident_sheets
+from milepost.adapters.reports.report import Report, counted, span_text
+from milepost.app.crossings.measures import Signalling
+from milepost.app.rule_set import CrossingRules
+
+
+def closure_report(evidence: Evidence, rules: CrossingRules, signalling: Signalling) -> Report:
+    samples, incidents = list(cause_sheets.samples(evidence)), evidence.incidents
+    sheets = [
+        closure_sheets.summary(evidence),
+        cause_sheets.losses(samples, rules),
+        cause_sheets.regressions(samples),
+        cause_sheets.capacity(samples),
+        cause_sheets.headways(evidence, signalling),
+        *([] if incidents is None else incident_sheets(evidence, incidents)),
+        closure_sheets.time_of_day(evidence),
+        closure_sheets.distribution(evidence),
+        closure_sheets.closures(evidence),
+        closure_sheets.flags(evidence),
+    ]
+    facts = {"Source": evidence.name}
+    if observed_s := evidence.tally.observed_s:
+        facts["Stretch"] = span_text(observed_s[0][0], observed_s[-1][1], evidence.zone)
+    return Report(
+        "Level crossing closures",
+        sheets,
+        facts,
+        _summary(evidence),
+        evidence.simulated,
+        evidence.zone,
+    )
+
+
+def _summary(evidence: Evidence) -> str:
+    found = evidence.tally
+    times_s = closure_sheets.sound_times_s(found.closures)
+    parts = ["No closure has been seen from start to end."]
+    if times_s:
+        lengths = f"{fmean(times_s):.0f} s on average and {max(times_s):.0f} s at most"
+        parts = [f"{counted(len(times_s), 'closure')}, {lengths}."]
+    if apart := len(found.closures) - len(times_s):
+        parts.append(f"Counted apart: {apart:,} degraded or unfinished.")
+    if found.flags:
+        parts.append(f"{counted(len(found.flags), 'event')} repeated, missing or out of order.")
+    return " ".join(parts)

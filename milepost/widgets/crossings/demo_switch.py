@@ -1,0 +1,26 @@
+"""The corridor demo's switch between today's operation and the advice."""
+
+from functools import partial
+
+from PySide6.QtWidgets import QRadioButton, QVBoxLayout, QWidget
+
+from milepost.app.simulation.corridor.world import CorridorWorld
+from milepost.widgets.desk_model import DeskModel
+from milepost.widgets.panel import label
+from milepost.widgets.room import Room
+
+
+def demo_switch(room: Room, shown: DeskModel | None) -> QWidget | None:
+    world = room.source.world if room.source else None
+    if not isinstance(world, CorridorWorld) or shown is not room.live:
+        return None
+    box = QWidget()
+    column = QVBoxLayout(box)
+    column.addWidget(label("THE SIMULATED TRAINS RUN", "heading"))
+    today, advised = QRadioButton("As today"), QRadioButton("As advised")
+    column.addWidget(today)
+    column.addWidget(advised)
+    (advised if world.advised else today).setChecked(True)
+    advised.toggled.connect(partial(setattr, world, "advised"))
+    column.addWidget(label("Each changes at its next block.", "muted"))
+    return box

@@ -1,0 +1,85 @@
+"""What the workspace looks at, and the work that it does on that off the GUI thread."""
+
+from typing import NamedTuple
+
+from milepost.adapters.crossings.evidence import Evidence, Files, gather
+from milepost.adapters.crossings.study import closure_report
+from milepost.adapters.reports.report import Report
+from milepost.adapters.rule_files import read_rules
+from milepost.app.crossings.measures import Signalling
+from milepost.app.crossings.plan import plan_of
+from milepost.app.history import History
+from milepost.app.progress import Progress
+from milepost.app.rule_set import CrossingRules
+from milepost.app.simulation.corridor.trial import Trial
+from milepost.app.simulation.corridor.world import CorridorWorld
+from milepost.errors import BadInput
+from milepost.widgets import clock
+from milepost.widgets.desk_model import DeskModel
+from milepost.widgets.reports.preview import Glimpse, glimpses
+from milepost.widgets.room import Room
+
+_MOST_NOTICES = 2
+
+
+class Subject(NamedTuple):
+    model: DeskModel | None = None
+    history: History | None = None
+    growing: bool = False
+    corridor: bool = False
+    """Whether it is the demo, whose advice is that for the published corridor."""
+
+    @classmethod
+    def of(cls, room: Room) -> "Subject":
+        """A recording that was opened comes before the live railway."""
+        recording, live = room.recording(), room.live
+        history = recording[0].history if recording else None
+        if recording and not (live and live.line is recording[1].line):
+            return cls(recording[1], history)
+        corridor = bool(room.source and isinstance(room.source.world, CorridorWorld))
+        return cls(live, history, True, corridor)
+
+    @property
+    def monitored(self) -> bool:
+        return bool(self.history and plan_of(self.history.line).crossings)
+
+
+class Studied(NamedTuple):
+    evidence: Evidence
+    report: Report
+    glimpses: list[Glimpse]
+    summary: str
+
+
+class Advised(NamedTuple):
+    trials: list[Trial]
+    report: Report
+    glimpses: list[Glimpse]
+
+
+def study(subject: Subject, files: Files, progress: Progress) -> Studied:
+    notices: list[str] = []
+    history = None if files.logs else subject.history
+    evidence = gather(
+        files, history, files.options.zone() or clock.zone(), notices.append, progress
+    )
+    if files.logs and not evidence.tally.heard:
+        raise BadInput("holds no event of any section of these crossings", evidence.name)
+    report = closure_report(evidence, _rules(history), Signalling())
+    name = "Simulated" if report.simulated else "" if history else evidence.name
+    source = ", ".join(filter(None, (name, report.facts.get("Stretch"))))
+    summary = " ".join([f"{source}. {report.summary}".lstrip(". "), *notices[:_MOST_NOTICES]])
+    return Studied(evidence, report, glimpses(report, progress), summary)
+
+
+def advise(subject: Subject, files: Files, evidence: Evidence, progress: Progress) -> Advised:
+    from milepost.adapters.crossings.advice import optimise
+
+    published = subject.corridor and not files.table
+    rules = _rules(None if files.logs else subject.history)
+    trials, report = optimise(None if published else evidence, rules, progress)
+    return Advised(trials, report, glimpses(report, progress))
+
+
+def _rules(history: History | None) -> CrossingRules:
+    return (history.centre_at(history.start_s).rules if history else read_rules("tram")).crossing

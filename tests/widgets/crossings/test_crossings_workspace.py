@@ -1,0 +1,55 @@
+from PySide6.QtWidgets import QRadioButton
+
+from milepost.adapters.logs.options import LogOptions
+from milepost.widgets.crossings.files_dialog import FilesDialog
+from milepost.widgets.crossings.workspace import CrossingsWorkspace
+from milepost.widgets.importing.import_dialog import ImportDialog
+from milepost.widgets.importing.preview_table import PreviewTable
+from tests.crossings import write_day
+from tests.windows import cells, click, dialog
+
+
+def crossings(window):
+    window.room.workspace_wanted.emit("Crossings")
+    return next(each for each in window.findChildren(CrossingsWorkspace) if each.isVisible())
+
+
+def test_a_section_log_alone_is_analysed_optimised_and_saved(qtbot, window, choose_file, tmp_path):
+    day, view = write_day(tmp_path), crossings(window)
+    assert "no report" in view.export.toolTip()
+    click(view, "Open files")
+    asking = dialog(qtbot, view, FilesDialog)
+    asking.log.edit.setText(str(day["log"]))
+    click(asking, "OK")
+    assert asking.isVisible()
+    asking.table.edit.setText(str(day["table"]))
+    click(asking, "OK")
+    qtbot.waitUntil(view.export.isEnabled, timeout=20_000)
+    assert "24 closures, 138 s on average" in view.closures.summary.text()
+    assert cells(view.states) == [["Mill", "from a file"]]
+
+    view.tabs.setCurrentIndex(1)
+    qtbot.waitUntil(view.export.isEnabled, timeout=60_000)
+    assert view.shorter.summary.text().startswith("Simulated")
+    choose_file(saved := tmp_path / "advice.html")
+    click(view, "Export")
+    qtbot.waitUntil(saved.exists, timeout=60_000)
+    assert "Before and after" in saved.read_text(encoding="utf-8")
+
+
+def test_the_demo_shows_each_state_and_has_its_switch(qtbot, window):
+    window.room.show_live(window.room.host.demo("crossings"))
+    view = crossings(window)
+    qtbot.waitUntil(lambda: "unknown" not in dict(cells(view.states)).values(), timeout=20_000)
+    assert len(view.states.items) == 8
+    assert not window.room.source.world.advised
+    view.findChildren(QRadioButton)[1].click()
+    assert window.room.source.world.advised
+
+
+def test_the_import_dialog_previews_events(qtbot, tmp_path):
+    qtbot.addWidget(asking := ImportDialog(write_day(tmp_path)["log"], LogOptions()))
+    asking.show()
+    events = asking.findChildren(PreviewTable)[1]
+    qtbot.waitUntil(lambda: events.rowCount() == 96)
+    assert cells(events)[0][1:] == ["section", "section Mill A1, state occupied"]
