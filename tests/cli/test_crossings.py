@@ -31,7 +31,7 @@ def test_a_section_log_is_analysed(day, tmp_path):
     )
     assert milepost("crossings", "analyse", day["log"], "--out", out, *more) == 0
     assert [float(c["duration_s"]) for c in rows(out / "closures.csv")] == list(range(80, 200, 5))
-    summary = rows(out / "summary.csv")[0]
+    summary = rows(out / "statistics.csv")[0]
     assert (summary["mean_s"], summary["minutes_an_hour"]) == ("137.5", "14.1")
     fit = rows(out / "regression.csv")[0]
     assert (fit["intercept_s"], fit["dwell"], fit["r_squared"]) == ("60.0", "1.0", "1.0")
@@ -41,6 +41,8 @@ def test_a_section_log_is_analysed(day, tmp_path):
 
 
 def test_advice_follows_the_log_and_is_labelled_simulated(day, tmp_path, capsys):
+    calls = day["calls"].read_text().replace("dwell_s", "dwell_s,length_m")
+    day["calls"].write_text(calls + "2026-03-02T07:01:00Z,Mill,1,4,450\n" * 9)  # Freight, at red.
     out, more = tmp_path / "out", [f"--{name}={day[name]}" for name in ("table", "calls")]
     assert milepost("crossings", "optimise", day["log"], "--out", out, *more) == 0
     fit = rows(out / "fit.csv")[0]

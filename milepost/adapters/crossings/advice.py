@@ -15,7 +15,7 @@ from milepost.adapters.reports.report import Report, Sheet, table
 from milepost.app.crossings.advice import activation_m
 from milepost.app.crossings.measures import capacity_share
 from milepost.app.crossings.plan import Crossing
-from milepost.app.crossings.runs import COMMUTER
+from milepost.app.crossings.runs import COMMUTER, class_of
 from milepost.app.progress import Progress, ignore
 from milepost.app.rule_set import CrossingRules
 from milepost.app.simulation.corridor import published
@@ -37,7 +37,8 @@ def optimise(
     """Without evidence, for the published corridor."""
     dwells = defaultdict(list)
     for call in evidence.calls if evidence else ():
-        if evidence and call.dwell_s:
+        # Other trains stand there only for the signal.
+        if evidence and call.dwell_s and class_of(call.length_m).calls:
             dwells[call.crossing, call.line].append((evidence.hour(call.time_s), call.dwell_s))
     crossings = _as_measured(evidence) if evidence else published.CORRIDOR
     trials = try_advice(crossings, rules, dwells, progress)
@@ -99,7 +100,10 @@ def _before_and_after(trials: Sequence[Trial]) -> Sheet:
         "crossing:text line:text before_s after_s shorter_percent lost_before_s lost_after_s "
         "share_before_percent share_after_percent more_standing_s"
     )
-    note = "Mean closure for one train, and time lost against an unhindered run with booked dwell."
+    note = (
+        "Mean closure for one train, and time lost against an unhindered run with booked dwell. "
+        "The share leaves out closures over the threshold, so go by the seconds."
+    )
     return Sheet("Before and after", table(rows, columns), note)
 
 
@@ -156,7 +160,8 @@ def _delays(trials: Sequence[Trial]) -> Sheet:
             hours = list(run)
             rows.append((*_place(trial), hours[0], hours[-1] + 1, delay_s))
     columns = "crossing:text line:text from_hour:count to_hour:count delay_s"
-    return Sheet("Delays", table(rows, columns), "Nine dwells in ten are longer than this.")
+    note = "Nine dwells in ten are longer: of those recorded, or without any, of those simulated."
+    return Sheet("Delays", table(rows, columns), note)
 
 
 def _fit(trials: Sequence[Trial]) -> Sheet:

@@ -13,7 +13,7 @@ from milepost.app.crossings.closures import Passage
 from milepost.app.crossings.measures import Signalling, capacity_share, time_lost
 from milepost.app.crossings.plan import Approach, Crossing
 from milepost.app.crossings.regression import FEWEST_CLOSURES, regress
-from milepost.app.crossings.runs import CLASSES, COMMUTER, STOP_M, Task, unhindered_closure_s
+from milepost.app.crossings.runs import CLASSES, STOP_M, Task, class_of, unhindered_closure_s
 from milepost.app.crossings.tally import sound_s
 from milepost.app.rule_set import CrossingRules
 from milepost.units import KMH
@@ -125,16 +125,13 @@ def _causes(sample: Sample) -> dict[str, list[float | None]]:
 
 
 def _expected_s(sample: Sample, limit_mps: float) -> tuple[str, list[float]]:
-    """A train of unknown length is taken for a commuter train."""
     approach, expected_s = sample.approach, []
     if approach.section_m is None or approach.section_m <= -STOP_M:
         times_s = sorted(sample.times_s)
         return "quickest quarter", times_s[: max(1, round(_QUICKEST_SHARE * len(times_s)))]
     for _, call in sample.trains:
-        length_m = round(call.length_m or COMMUTER.length_m, -1)
-        train = min(CLASSES, key=lambda each: abs(each.length_m - length_m))
+        train = class_of(call.length_m)
         called = train.calls if call.dwell_s is None else train.calls and call.dwell_s > _CALL_S
-        train = train._replace(length_m=length_m)
         task = Task(approach, train, approach.section_m, approach.platform and called, limit_mps)
         expected_s.append(unhindered_closure_s(task))
     return "unhindered runs", expected_s

@@ -43,7 +43,7 @@ def closures(evidence: Evidence) -> Sheet:
     return Sheet("Closures", table(rows, columns), "A closure whose end was not seen has none.")
 
 
-def summary(evidence: Evidence) -> Sheet:
+def statistics(evidence: Evidence) -> Sheet:
     hours = sum(to_s - from_s for from_s, to_s in evidence.tally.observed_s) / 3600
     rows = []
     for crossing, line, spells in _groups(evidence):
@@ -63,7 +63,7 @@ def summary(evidence: Evidence) -> Sheet:
         "A line's row times each train alone; “all” joins trains that overlap. "
         "Degraded closures are in no figure but the last two."
     )
-    return Sheet("Summary", table(rows, columns), note)
+    return Sheet("Statistics", table(rows, columns), note)
 
 
 def distribution(evidence: Evidence) -> Sheet:

@@ -13,7 +13,7 @@ from milepost.app.rule_set import CrossingRules
 def closure_report(evidence: Evidence, rules: CrossingRules, signalling: Signalling) -> Report:
     samples, incidents = list(cause_sheets.samples(evidence)), evidence.incidents
     sheets = [
-        closure_sheets.summary(evidence),
+        closure_sheets.statistics(evidence),
         cause_sheets.losses(samples, rules),
         cause_sheets.regressions(samples),
         cause_sheets.capacity(samples),

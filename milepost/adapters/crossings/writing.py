@@ -81,7 +81,7 @@ def _figures(report: Report) -> Iterator[_Figure]:
                     run.from_road_m.tolist(),
                     run.speed_kmh.tolist(),
                 )
-                for (train, calls), run in rows.groupby(["class", "calls"], sort=False)
+                for (calls, train), run in rows.groupby(["calls", "class"])
             ]
             title = f"{crossing}, line {line}: advised km/h against metres from the road"
             yield _Figure(title, partial(_lines, curves))

@@ -69,6 +69,7 @@ Outcome = Passage | Closure | Flag | Arrival
 class Section(Struct):
     state: SectionState = "free"
     since_s: float = 0.0
+    heard_s: float = 0.0
     was_occupied: bool = False
     """Its last state other than disturbed."""
     surplus_at_reset: int = 0
@@ -148,7 +149,8 @@ class _Step:
         repeated = state == before and not first
         if repeated and isinstance(event, AxleCount):
             return
-        section.state = state
+        stale = repeated and event.time_s - section.heard_s > _OVERTAKEN_S
+        section.state, section.heard_s = state, event.time_s
         if not repeated:
             section.since_s = event.time_s
         if state == "disturbed":
@@ -163,6 +165,14 @@ class _Step:
         if before == "disturbed" and state == "occupied":
             known.degrade()
         if repeated and not self.outcomes:
+            self._repeated(name, section, stale)
+
+    def _repeated(self, name: str, section: Section, stale: bool) -> None:
+        """After a long while, the same state again may be that of another train."""
+        if stale and section.state == "occupied" and any(self._bound_for(name)):
+            self._flag(name, MISSING)
+            self._known.degrade()
+        else:
             section.repeats = True
             self._flag(name, REPEATED)
 

@@ -61,6 +61,12 @@ FREIGHT = TrainClass("freight", 450, 75 * KMH, 0.8, 0.7, 1_600_000)
 CLASSES = (COMMUTER, INTERCITY, FREIGHT)
 
 
+def class_of(length_m: float | None) -> TrainClass:
+    """The nearest in length, with the train's own. One of unknown length is a commuter train."""
+    own_m = max(10.0, round(length_m, -1)) if length_m else COMMUTER.length_m
+    return min(CLASSES, key=lambda each: abs(each.length_m - own_m))._replace(length_m=own_m)
+
+
 class Task(NamedTuple):
     """One train's run from an activation point until its rear has cleared the road."""
 

@@ -80,6 +80,7 @@ def timeline(evidence: Evidence, chosen: str, chart: Chart) -> str:
 def distribution(evidence: Evidence, chosen: str, chart: Chart) -> str:
     times_s = closure_sheets.sound_times_s(_closures(evidence, chosen))
     if not times_s:
+        chart.frame(0, 20 * closure_sheets.BIN_S, _LEAST_COUNT)
         return f"{chosen}: no whole closure yet"
     step_s = closure_sheets.BIN_S * (1 + max(times_s) // (_MOST_BINS * closure_sheets.BIN_S))
     counts, edges_s = np.histogram(times_s, np.arange(0, max(times_s) + 2 * step_s, step_s))
@@ -133,7 +134,9 @@ def speed_curves(trials: Sequence[Trial], chosen: str, index: int, chart: Chart)
         name, stops = run.task.train.name, run.task.stops
         line = pen(shades[name], 1.5, dashed=stops)
         label = f"{name}, calling" if stops else name
-        chart.plot.plot(run.curve.along_m, run.curve.speed_mps / KMH, pen=line, name=label)
+        chart.plot.plot(
+            run.curve.along_m, run.curve.speed_mps / KMH, pen=line, name=label, antialias=True
+        )
     chart.frame(-trial.advice.activation_m, max(r.task.cleared_m for r in trial.runs), top_kmh)
     chart.show()
     return f"{chosen}, line {trial.site.approach.line}: advised km/h by metres from the road"

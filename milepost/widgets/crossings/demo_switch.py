@@ -1,8 +1,6 @@
 """The corridor demo's switch between today's operation and the advice."""
 
-from functools import partial
-
-from PySide6.QtWidgets import QRadioButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QComboBox, QVBoxLayout, QWidget
 
 from milepost.app.simulation.corridor.world import CorridorWorld
 from milepost.widgets.desk_model import DeskModel
@@ -17,10 +15,11 @@ def demo_switch(room: Room, shown: DeskModel | None) -> QWidget | None:
     box = QWidget()
     column = QVBoxLayout(box)
     column.addWidget(label("THE SIMULATED TRAINS RUN", "heading"))
-    today, advised = QRadioButton("As today"), QRadioButton("As advised")
-    column.addWidget(today)
-    column.addWidget(advised)
-    (advised if world.advised else today).setChecked(True)
-    advised.toggled.connect(partial(setattr, world, "advised"))
+    switch = QComboBox()
+    switch.setAccessibleName("How the simulated trains run")
+    switch.addItems(["As today", "As advised"])
+    switch.setCurrentIndex(int(world.advised))
+    switch.currentIndexChanged.connect(lambda index: setattr(world, "advised", bool(index)))
+    column.addWidget(switch)
     column.addWidget(label("Each changes at its next block.", "muted"))
     return box

@@ -90,6 +90,10 @@ def test_repeated_and_shuffled_events_are_flagged_and_change_nothing():
     assert sorted(f.fault for f in tallied(events).flags) == ["out of order", *["repeated"] * 2]
 
 
+def test_one_trains_start_and_the_next_ones_end_make_no_sound_closure():
+    assert closures(train(0)[:3] + train(900)[1:]) == [(0, 960, 1, True)]
+
+
 def test_cyclic_states_do_not_open_the_road_before_a_train_between_two_sections():
     cycle = [(second, "D", "free") for second in (0, 10, 20, 30)]
     passing = [(5, "A", "occupied"), (15, "A", "free"), (35, "D", "occupied"), (45, "D", "free")]

@@ -1,4 +1,4 @@
-from PySide6.QtWidgets import QRadioButton
+from PySide6.QtWidgets import QComboBox
 
 from milepost.adapters.logs.options import LogOptions
 from milepost.widgets.crossings.files_dialog import FilesDialog
@@ -43,7 +43,7 @@ def test_the_demo_shows_each_state_and_has_its_switch(qtbot, window):
     qtbot.waitUntil(lambda: "unknown" not in dict(cells(view.states)).values(), timeout=20_000)
     assert len(view.states.items) == 8
     assert not window.room.source.world.advised
-    view.findChildren(QRadioButton)[1].click()
+    view.findChild(QComboBox).setCurrentText("As advised")
     assert window.room.source.world.advised
 
 
