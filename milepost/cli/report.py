@@ -134,6 +134,21 @@ def headways(
 
 
 @report.command
+def survey(
+    record: str,
+    /,
+    *,
+    stretch: StretchFlags = WHOLE_RECORD,
+    only: _FilterFlags = _EVERYTHING,
+    output: _OutputFlags = _PRINTED,
+) -> None:
+    """Judge each stopping mark as a GNSS reference point, from the recorded stops."""
+    from milepost.adapters.reports.survey import survey as make
+
+    _write(make, record, stretch, only, output)
+
+
+@report.command
 def alarms(
     record: str,
     /,

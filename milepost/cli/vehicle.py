@@ -1,23 +1,29 @@
 """`milepost vehicle`."""
 
+import socket
 import time
 from contextlib import ExitStack, closing
+from dataclasses import replace
 from json import dumps
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Literal
 
-from cyclopts import App, Parameter
+from cyclopts import App, Parameter, validators
 
-from milepost.cli.flags import LinePath
-from milepost.cli.stopping import stop_request
-from milepost.cli.terminal_output import notify, say
+from milepost.cli.flags import (
+    DEFAULT_LOGS,
+    DEFAULT_RULES,
+    LinePath,
+    LogFlags,
+    RuleFlags,
+    WindowFlags,
+)
+from milepost.cli.terminal_output import notify, progress_bar, say
 from milepost.errors import BadInput
 from milepost.units import iso_time
 
 if TYPE_CHECKING:
-    from milepost.adapters.deployment.gnss_sensor import GnssSensor
-    from milepost.app.onboard.link import Link
-    from milepost.app.onboard.unit import OnboardUnit
+    from milepost.adapters.tables.options import TableOptions
 
 vehicle = App(name="vehicle", help="The on-board unit, and the profile that it holds.")
 
@@ -25,8 +31,6 @@ Trust = Annotated[
     tuple[Path, ...], Parameter(help="A trust.pub. Give it again for each key to be trusted.")
 ]
 State = Annotated[Path, Parameter(help="The folder in which the vehicle keeps its profile.")]
-
-_STEP_S = 0.05
 
 
 @vehicle.command
@@ -90,48 +94,101 @@ def status(*, state: State, json: bool = False) -> None:
 def run(
     *,
     line: LinePath,
-    link: str,
-    name: str,
-    trust: Trust,
-    state: State,
     sensors: str | None = None,
+    link: str | None = None,
+    out: Path | None = None,
+    panel: bool = False,
+    name: str | None = None,
+    trust: Trust = (),
+    state: Annotated[Path | None, Parameter(help="Keeps the profile and the wheel's size.")] = None,
+    end: Literal["A", "B"] | None = None,
+    theme: Literal["dark", "light"] | None = None,
+    screenshot: Path | None = None,
+    after: Annotated[float, Parameter(validator=validators.Number(gte=0, lte=86_400))] = 0.0,
+    rule_flags: RuleFlags = DEFAULT_RULES,
+    log_flags: LogFlags = DEFAULT_LOGS,
 ) -> None:
-    """Run the on-board unit: report to the centre, and take profiles from it.
+    """Run the on-board unit: place the vehicle, alert its driver, and report to the centre.
 
     Args:
+        sensors: A sensor log, or a feed URL. A log runs at full speed, or in real time with
+            --link or --panel. Without sensors, the vehicle is taken to stand.
         link: To the centre: a serial://, mqtt:// or mqtts:// URL.
-        name: The vehicle's, as the centre knows it.
-        sensors: A feed URL for its GNSS receiver. Without it, the vehicle is taken to stand.
+        out: A folder for positions.csv and alarms.csv.
+        panel: Show the cab panel.
+        name: The vehicle's, as the centre knows it. Otherwise the log's, or this computer's.
+        end: Where this unit is, on a train that has one at each end.
+        theme: Otherwise the one last used.
+        screenshot: Save a picture of the cab panel to this PNG file, and exit.
+        after: Seconds to wait before the screenshot.
     """
-    from milepost.adapters.deployment.gnss_sensor import GnssSensor
     from milepost.adapters.deployment.keys import read_trust
     from milepost.adapters.deployment.state_folder import StateFolder
-    from milepost.adapters.lines.reading import read_line
     from milepost.adapters.links.schemes import open_link
+    from milepost.adapters.sensors.journal import journal
+    from milepost.adapters.sensors.live import LiveSensors
+    from milepost.adapters.sensors.log import PlayedLog, read_sensor_log
+    from milepost.app.onboard.fitting import Fitting
+    from milepost.app.onboard.link import MemoryLink
+    from milepost.app.onboard.store import MemoryStore
     from milepost.app.onboard.unit import OnboardUnit
     from milepost.app.timed import MAX_NAME_CHARACTERS
+    from milepost.cli.vehicle_run import Runner, Sensors
 
+    log = Path(sensors) if sensors and "://" not in sensors else None
+    if name is None:
+        name = (log and log.name.partition(".")[0]) or socket.gethostname()
     if not (0 < len(name) <= MAX_NAME_CHARACTERS and name.isprintable()):
         raise BadInput(f"--name must have 1 to {MAX_NAME_CHARACTERS} printable characters")
-    railway, trusted = read_line(line, notify), read_trust(trust)
+    if not (sensors or link):
+        raise BadInput("give --sensors with a log or a URL, or --link to take profiles only")
+    if trust and not state:
+        raise BadInput("--trust needs --state, a folder in which to keep the profiles")
+    setup, trusted = rule_flags.setup(line, log_flags.tz), read_trust(trust) if trust else ()
+    railway = replace(setup.line, profile=setup.profile) if setup.profile else setup.line
+    rules, options = setup.rules, _table_options(log_flags)
+    fitting = Fitting(
+        rules.vehicle.length_m, rules.braking, rules.onboard, end or "", setup.default_limit_mps
+    )
+    panel = panel or bool(screenshot)
     with ExitStack() as held:
-        store = held.enter_context(StateFolder(state).claimed())
-        radio = held.enter_context(closing(open_link(link, name)))
-        gnss = held.enter_context(closing(GnssSensor(sensors))) if sensors else None
-        if gnss is None:
+        source: Sensors | None = None
+        if log and (link or panel):
+            readings = read_sensor_log(log, options, notify)
+            source = PlayedLog(readings, as_now=bool(link))
+        elif sensors and not log:
+            source = held.enter_context(closing(LiveSensors(sensors)))
+        elif not sensors:
             notify("There are no --sensors, so a new profile is activated as soon as it has come.")
-        _keep_stepping(OnboardUnit(name, railway, trusted, store, radio), radio, gnss)
+        store = held.enter_context(StateFolder(state).claimed()) if state else MemoryStore()
+        radio = held.enter_context(closing(open_link(link, name))) if link else MemoryLink()
+        tables = held.enter_context(journal(out, railway.network, live=not log)) if out else None
+        runner = Runner(OnboardUnit(name, railway, trusted, store, radio, fitting), radio, tables)
+        if panel:
+            from milepost.widgets import clock
+
+            clock.use_zone(options.zone())
+            flags = WindowFlags(screenshot=screenshot, after=after, theme=theme)
+            runner.show(source, railway, flags, live=not log)
+        elif log and not link:
+            with progress_bar("Running the log") as progress:
+                runner.run_through(read_sensor_log(log, options, notify, progress))
+        else:
+            runner.run_live(source)
 
 
-def _keep_stepping(unit: "OnboardUnit", link: "Link", gnss: "GnssSensor | None") -> None:
-    from msgspec.structs import replace
+def _table_options(flags: LogFlags) -> "TableOptions":
+    """A sensor log's columns are not those of a fix table."""
+    from milepost.adapters.tables.options import TableOptions
 
-    stop, told = stop_request(), ""
-    while not stop.wait(_STEP_S):
-        for fix in gnss.take() if gnss else ():
-            link.send(replace(fix, vehicle=unit.name))
-        unit.step(time.time(), standing=gnss is None or gnss.standing)
-        faults = {"Link": link.fault, "Sensors": gnss and gnss.fault}
-        news = unit.describe() + "".join(f" {k}: {v}." for k, v in faults.items() if v)
-        if news != told:
-            notify(told := news)
+    if flags.speed_unit:
+        raise BadInput("--speed-unit is not for sensor logs, whose column is speed_kmh")
+    pairs = (pair.partition("=") for pair in (flags.columns or "").split(",") if pair)
+    return TableOptions(
+        columns={ours.strip(): theirs.strip() for ours, _, theirs in pairs},
+        tz=flags.tz,
+        date=flags.date,
+        date_order=flags.date_order,
+        encoding=flags.encoding,
+        skip_bad_rows=flags.skip_bad_rows,
+    )

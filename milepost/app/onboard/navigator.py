@@ -120,10 +120,12 @@ class Navigator:
             self.doubt_m -= _GNSS_GAIN * (self.doubt_m - _GNSS_DOUBT_M)
             self._take(way, self.front_m + _GNSS_GAIN * ahead_m)
 
-    def follow(self, location: Location) -> None:
+    def follow(self, location: Location, counting: bool) -> None:
         """Takes the matcher's word, for want of anything better."""
         place = location.place
         if place is None or not location.direction_known:
+            if self.way and not counting:
+                self._start(None)
             return
         found = self._find(place.track, place.offset_m)
         if found and found[0].place(found[1]).leg == place.leg:

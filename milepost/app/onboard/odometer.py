@@ -4,6 +4,8 @@ from milepost.app.onboard.wheel import Wheel
 
 _WINDOW_S = 0.4
 _LONGEST_WINDOW_S = 3.0
+_FASTEST_MPS = 150.0
+_LONGEST_SILENCE_S = 600.0
 _NOISE_MPS = 0.25
 # The longer that a speed has been guessed, the less a wheel has to agree with it.
 _GUESS_MPS2 = 0.4
@@ -36,7 +38,13 @@ class Odometer:
         if opened is None:
             self._opened = time_s, pulses
             return 0.0
-        if (window_s := time_s - opened[0]) < _WINDOW_S:
+        window_s = time_s - opened[0]
+        if run_m > _FASTEST_MPS * min(window_s + _WINDOW_S, _LONGEST_SILENCE_S):
+            # The counter has jumped.
+            self._opened, self.slip_m = (time_s, pulses), (self.speed_mps or 0.0) * window_s
+            self._wheel.interrupt()
+            return 0.0
+        if window_s < _WINDOW_S:
             return run_m
         self._opened, middle_s = (time_s, pulses), time_s - window_s / 2
         wheel_mps = mean_mps = (pulses - opened[1]) * pulse_m / window_s

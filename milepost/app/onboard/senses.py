@@ -65,7 +65,7 @@ class Senses:
                 self.run_m += run_m
                 navigator.run(run_m, odometer.slip_m)
             self._counted_s = time_s
-        if reading.switches and reading.switches != self.switches:
+        if reading.switches:
             self._switch(reading.switches)
         if reading.tag or reading.tag_2:
             for tag in self._readers.new_tags(reading, self.run_m, self.switches.failed):
@@ -145,7 +145,7 @@ class Senses:
                 run_m = (location.speed_mps or 0.0) * (fix.time_s - (earlier or fix).time_s)
                 self.run_m += run_m
                 navigator.front_m += run_m
-            navigator.follow(location)
+            navigator.follow(location, self.counting(time_s))
 
     def _plan(self) -> Plan:
         top_mps = max(self._chart.top_limit_mps, self._fitting.default_limit_mps or 0.0)

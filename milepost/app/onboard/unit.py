@@ -73,6 +73,7 @@ class OnboardUnit:
             self._link.send(fix)
         beat = (now_s + self._phase_s) // STATUS_EVERY_S
         changed = cab.alerts != before.alerts or cab.health.failed != before.health.failed
+        news |= cab.automatic != before.automatic
         if news or changed or beat != self._beat:
             self._beat = beat
             self._link.send(self.status(now_s))
@@ -100,8 +101,7 @@ class OnboardUnit:
 
     def drive_automatically(self, train: Train | None) -> None:
         """None hands back to the driver."""
-        self._watch.driver = AutoDriver(train, self._fitting.braking.reaction_s) if train else None
-        self._beat = None
+        self._watch.drive(AutoDriver(train, self._fitting.braking.reaction_s) if train else None)
 
     def command(self, signal_m: float, step_s: float) -> float | None:
         """After each step: -1 to 1 for motors and brakes, or None while the driver drives.

@@ -21,7 +21,8 @@ class Watch:
         self._name, self._senses = name, senses
         self._lookout, self._platforms = Lookout(fitting), PlatformDuty()
         self.gap, self.turnouts = GapWatch(), TurnoutDuty(fitting.rules)
-        self.driver: AutoDriver | None = None
+        self._driver: AutoDriver | None = None
+        self._engaged = False
 
     def judge(self, now_s: float, speed_mps: float | None, limits: Limits, version: int) -> CabView:
         senses, lookout, navigator = self._senses, self._lookout, self._senses.navigator
@@ -70,20 +71,25 @@ class Watch:
             doors_open=switches.doors_open,
             coupled=switches.coupled,
             profile_version=version,
-            automatic=self.driver is not None,
+            automatic=self._engaged,
         )
 
+    def drive(self, driver: AutoDriver | None) -> None:
+        """It takes over once the place, the limit and the gap are all known."""
+        self._driver, self._engaged = driver, False
+
     def command(self, cab: CabView, signal_m: float, step_s: float) -> float | None:
-        if (driver := self.driver) is None:
+        if (driver := self._driver) is None:
             return None
         navigator = self._senses.navigator
         way, front_m, speed_mps = navigator.way, navigator.front_m, cab.speed_mps
         ahead = self.gap.current(cab.time_s, self._senses.run_m, carried=False)
         if way is None or speed_mps is None or cab.place is None or cab.limit_mps is None:
-            return driver.brake(speed_mps or 0.0, step_s)
+            return driver.brake(speed_mps or 0.0, step_s) if self._engaged else None
         mark_m = driver.mark_m(way, front_m, speed_mps, bool(cab.doors_open))
+        self._engaged |= ahead is not None
         if ahead is None or ahead.head_on or cab.doors_open or Alert.TERMINUS in cab.alerts:
-            return driver.brake(speed_mps, step_s)
+            return driver.brake(speed_mps, step_s) if self._engaged else None
         gap_m = math.inf if ahead.gap_m is None else ahead.gap_m
         limits = self._lookout.ahead(front_m)
         prospect = Prospect(speed_mps, cab.limit_mps, limits, mark_m, gap_m, signal_m)

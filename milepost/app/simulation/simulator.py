@@ -1,6 +1,6 @@
 """Runs a fleet a second at a time, and says both what its trackers send and what is true."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from milepost.app.messages import Message
@@ -75,6 +75,15 @@ class Simulator:
             gap_m, other = ahead or (None, None)
             truth[name] = Truth(tram.front, tram.speed_mps, tram.limit_mps, other, gap_m)
         return truth
+
+    def extents(self, tracks: Container[str]) -> Iterator[tuple[str, float, float]]:
+        """Each piece of these tracks that a tram stands on, as the track and two offsets."""
+        for tram in self.trams.values():
+            path = tram.working.path
+            for (name, direction), from_m, to_m in path.between(tram.rear_m, tram.along_m):
+                if name in tracks:
+                    track = self.line.network.tracks[name]
+                    yield name, track.run_m(from_m, direction), track.run_m(to_m, direction)
 
     def _occupy(self) -> Occupancy:
         occupancy = Occupancy(self.line.network)

@@ -63,6 +63,10 @@ class CabPanel(QWidget):
         self._timer.start()
         QTimer.singleShot(0, self, lambda: self.speaker.play(()))
 
+    def stop(self) -> None:
+        self._timer.stop()
+        self.close()
+
     def refresh(self) -> None:
         cab, now_s = self._source(), time.monotonic()
         if cab is not self._cab:

@@ -59,10 +59,10 @@ class FleetTable(Table[VehicleView]):
             Column("Gap m", _gap, 66, right=True, order=lambda v: v.gap and v.gap.gap_m),
             Column("Age s", _plain(lambda v: f"{v.age_s:.0f}"), 58, True, lambda v: v.age_s),
             Column("  Position", _plain(lambda v: f"  {position_word(v)}"), 88),
-            Column("Profile", self._profile, 62, right=True, order=_version),
             Column("Wheel mm", _plain(lambda v: str(wheel_mm(v) or "")), 88, True, wheel_mm),
             Column("  Health", self._health, 92, order=self._health_order),
             Column("Cab alerts", _plain(lambda v: cab_alerts(v, self._desk_model.snapshot)), 110),
+            Column("Profile", self._profile, 62, right=True, order=_version),
         ]
 
     def _health(self, vehicle: VehicleView) -> Cell:
@@ -72,7 +72,7 @@ class FleetTable(Table[VehicleView]):
     def _health_order(self, vehicle: VehicleView) -> tuple[bool, str] | None:
         """Whatever is wrong comes first."""
         text = health_cell(vehicle, self._desk_model.snapshot).text
-        return (text == "ok", text) if vehicle.status else None
+        return (text == "ok", text) if text != UNKNOWN else None
 
     def _place(self, vehicle: VehicleView) -> str:
         return self._desk_model.gazetteer.name(vehicle.location.place, vehicle.fix.route).label

@@ -2,7 +2,9 @@
 
 from milepost.app.alarms.kinds import Priority
 from milepost.app.messages import STATUS_EVERY_S, Alert, VehicleStatus
+from milepost.app.positioning.location import Quality
 from milepost.app.snapshot import Snapshot, VehicleView
+from milepost.units import duration_text
 from milepost.widgets import theme
 from milepost.widgets.cab.wording import NOTICES, faults
 from milepost.widgets.table import Cell
@@ -13,6 +15,11 @@ _OLD_S = 3.5 * STATUS_EVERY_S
 def health_cell(vehicle: VehicleView, snapshot: Snapshot) -> Cell:
     """The gravest of its cab's alerts and its faults, in a word."""
     colours = theme.current()
+    # The columns for these two are hidden in a narrow table.
+    if vehicle.stale:
+        return Cell(f"{duration_text(vehicle.age_s)} old", colours.muted)
+    if vehicle.status is None and vehicle.location.quality is not Quality.GOOD:
+        return Cell(vehicle.location.quality.value)
     if (status := _current(vehicle, snapshot)) is None:
         return Cell("unknown" if vehicle.status else "–", colours.muted)
     # The speed and the gap have columns of their own.

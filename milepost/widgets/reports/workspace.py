@@ -14,6 +14,7 @@ from milepost.adapters.reports.headways import headways
 from milepost.adapters.reports.movements import movements
 from milepost.adapters.reports.overspeeds import overspeeds
 from milepost.adapters.reports.report import Report, counted
+from milepost.adapters.reports.survey import survey
 from milepost.app.history import History
 from milepost.app.progress import Progress
 from milepost.errors import BadInput
@@ -34,6 +35,7 @@ _REPORTS: dict[str, Callable[[History, Filters, Progress], Report]] = {
     "Overspeeds": overspeeds,
     "Headways": headways,
     "Alarms": alarm_load,
+    "GNSS survey": survey,
 }
 _FORMATS = {
     ".csv": ("CSV", "Save all rows of the table in front"),

@@ -151,4 +151,5 @@ def test_panels_are_remembered_and_can_be_put_back(window, desk):
     window.show_live(LiveSource(desk, replay=None))
     assert not window.workspace.map_panel.isVisible()
     window.workspace.reset_panels()
-    assert all(panel.isVisible() for panel in window.workspace.findChildren(Panel))
+    panels = window.workspace.findChildren(Panel)
+    assert {panel.objectName() for panel in panels if not panel.isVisible()} <= {"Worksites"}

@@ -8,12 +8,12 @@ import math
 from datetime import UTC, datetime
 from itertools import pairwise
 
-from milepost.app.simulation.harbour.trackside import with_trackside
-from milepost.app.simulation.laying.corridor import DOWN, UP, Corridor, Feature, Standards, Zone
+from milepost.app.simulation.harbour.trackside import Road, with_crossings, with_trackside
+from milepost.app.simulation.laying.corridor import DOWN, UP, Corridor, Standards, Zone
 from milepost.app.simulation.laying.layout import Junction, Layout
 from milepost.app.simulation.laying.routing import Service, Terminus
 from milepost.track_profiles.geodesy import LatLon
-from milepost.track_profiles.line import CROSSING, Line
+from milepost.track_profiles.line import Line
 from milepost.units import KMH
 
 # Open sea, so that the city is never taken for a real one.
@@ -29,7 +29,6 @@ _STANDARDS = Standards(
     turnout_mps=15 * KMH,
 )
 TRAM_M = 30.0
-_ROAD_M = 8.0
 _WORKS_BEGAN_S = datetime(2024, 1, 8, tzinfo=UTC).timestamp()
 _RINGS = (
     (900, 40, "City centre"),
@@ -63,6 +62,11 @@ _LOOPS = {
 }
 # fmt: on
 _BALLOONS = ("Northgate", "Wetland Park")
+_ROADS = (
+    Road("Reservoir Road", "Allotments", "Reservoir"),
+    Road("Dune Road", "Dunes", "Lido"),
+    Road("Pasture Lane", "High Pasture", "Pine Ridge"),
+)
 _SERVICES = (
     Service("1", Terminus("Ferry Pier", "1"), Terminus("Northgate", "1")),
     Service("2", Terminus("Westfield", "1"), Terminus("Wetland Park", "1")),
@@ -85,7 +89,7 @@ def harbour_line() -> Line:
         _stops(layout, corridor)
         _line_speeds(corridor)
     _engineering(corridors)
-    line = layout.build(_SERVICES)
+    line = with_crossings(layout.build(_SERVICES), _ROADS)
     # The Forest branch has no tags at its platforms, and relies on stopping marks.
     return with_trackside(line, TRAM_M, untagged=lambda platform: platform.track[0] == "F")
 
@@ -164,16 +168,6 @@ def _engineering(corridors: dict[str, Corridor]) -> None:
         corridors[code].tunnel(name, at_m - 130, at_m + 130)
     airport_m = corridors["O"].length_m
     corridors["O"].tunnel("Airport terminal", airport_m - 160, airport_m)
-    for code, name, one, other in (
-        ("H", "Beacon Road", "Fairground", "Beacon Hill"),
-        ("X", "Kiln Lane", "Brickworks", "Heath Lane"),
-        ("S", "Dune Road", "Dunes", "Lido"),
-        ("F", "Pasture Lane", "High Pasture", "Pine Ridge"),
-    ):
-        at_m, corridor = between_m(code, one, other), corridors[code]
-        corridor.features += [
-            Feature(CROSSING, main, at_m, at_m + _ROAD_M, name) for main in corridor.mains.values()
-        ]
     for code, stop in (("H", "Linden Avenue"), ("X", "Orchard"), ("S", "Coastguard")):
         corridors[code].crossover(corridors[code].stops_m[stop] + 45)
     for side in (UP, DOWN):

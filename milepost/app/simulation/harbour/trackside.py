@@ -1,16 +1,60 @@
-"""What on-board units need beside the track: tags, stopping marks and turnout indicators."""
+"""What stands beside the track: level crossings, tags, stopping marks and turnout indicators."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
+from milepost.app.crossings import plan
 from milepost.app.onboard.chart import INDICATOR, MARK, TAG, TERMINUS
 from milepost.app.rule_set import OnboardRules
+from milepost.app.simulation.corridor.equipment import fit_crossing
+from milepost.app.simulation.running.path import Path
 from milepost.track_profiles.line import PLATFORM, Line, Lineside
+from milepost.track_profiles.profile import SpeedProfile, Stretch
 from milepost.track_profiles.track import BACKWARD, FORWARD, Leg
+from milepost.units import KMH
 
 _PAIR_M = 2.0
 _BEFORE_TOE_M = 0.5
 _WAYS = {FORWARD: "up", BACKWARD: "down"}
+# Any faster, and the approach would reach back to the last platform and hold the road for a dwell.
+_CROSSING_KMH = 30.0
+_LONGEST_CLOSURE_S = 400.0
+
+
+class Road(NamedTuple):
+    """It crosses half-way between two stops."""
+
+    name: str
+    stop: str
+    next_stop: str
+
+
+def with_crossings(line: Line, roads: Sequence[Road]) -> Line:
+    paths, items = [Path(line, route) for route in line.routes], list[Lineside]()
+    for name, *stops in roads:
+        places = {}
+        for path in paths:
+            if len(stops_m := [at_m for at_m, stop in path.platforms_m if stop in stops]) == 2:
+                place = path.place(sum(stops_m) / 2)
+                places[place.direction] = place
+        items += fit_crossing(
+            line,
+            name,
+            list(places.values()),
+            top_speed_mps=_CROSSING_KMH * KMH,
+            limit_kmh=_CROSSING_KMH,
+            threshold_s=_LONGEST_CLOSURE_S,
+        )
+    slow = (
+        Stretch(item.track, item.from_m, item.to_m, _CROSSING_KMH * KMH, reason="Level crossing")
+        for item in items
+        if item.kind in (plan.ACTIVATION, plan.DEACTIVATION) and item.from_m < item.to_m
+    )
+    profile = SpeedProfile((*line.profile.stretches, *slow), line.profile.version)
+    # Trams follow each other on sight, so these crossings have no protecting signals.
+    fitted = (item for item in items if item.kind != plan.SIGNAL)
+    return replace(line, lineside=(*line.lineside, *fitted), profile=profile)
 
 
 def with_trackside(line: Line, length_m: float, untagged: Callable[[Lineside], bool]) -> Line:

@@ -3,6 +3,7 @@
 from milepost.app.downlink import Downlink
 from milepost.app.messages import Message
 from milepost.app.onboard.cab import CabView
+from milepost.app.simulation.corridor.equipment import CrossingEquipment
 from milepost.app.simulation.equipment import Equipment
 from milepost.app.simulation.harbour.demo import tram_demo
 from milepost.app.simulation.harbour.faults import cue_faults
@@ -13,13 +14,16 @@ class TramWorld:
     def __init__(self, simulator: Simulator, seed: int = 1) -> None:
         self.line, self.simulator = simulator.line, simulator
         self.equipment = Equipment(simulator, seed)
+        self._crossings = CrossingEquipment(self.line)
 
     @property
     def time_s(self) -> float:
         return self.simulator.time_s
 
     def step(self) -> list[Message]:
-        return self.equipment.step(self.simulator.step())
+        reports = self.equipment.step(self.simulator.step())
+        extents = self.simulator.extents(self._crossings.tracks)
+        return [*self._crossings.step(self.time_s, extents), *reports]
 
     def send(self, message: Downlink) -> None:
         self.equipment.send(message)

@@ -1,0 +1,109 @@
+"""Keeping an on-board unit going, with or without its cab panel."""
+
+import signal
+import time
+from collections.abc import Iterable
+from typing import Protocol
+
+from milepost.adapters.sensors.journal import Journal
+from milepost.app.onboard.cab import CabView
+from milepost.app.onboard.link import Link, MemoryLink
+from milepost.app.onboard.reading import Reading
+from milepost.app.onboard.unit import OnboardUnit
+from milepost.cli.flags import WindowFlags
+from milepost.cli.stopping import stop_request
+from milepost.cli.terminal_output import notify
+from milepost.errors import MilepostError
+from milepost.track_profiles.line import Line
+
+_STEP_S = 0.05
+_SCREENSHOT_PX = (1600, 900)
+
+
+class Sensors(Protocol):
+    @property
+    def fault(self) -> str: ...
+
+    @property
+    def ended(self) -> bool: ...
+
+    def now_s(self) -> float: ...
+
+    def take(self) -> list[Reading]: ...
+
+    def close(self) -> None: ...
+
+
+class Runner:
+    def __init__(self, unit: OnboardUnit, link: Link, journal: Journal | None) -> None:
+        self._unit, self._link, self._journal = unit, link, journal
+        self._told = ""
+
+    def run_through(self, readings: Iterable[Reading]) -> None:
+        unit, placed = self._unit, False
+        for reading in readings:
+            unit.sense(reading)
+            self._step(reading.time_s)
+            placed |= unit.cab.place is not None
+        if not placed:
+            notify("The vehicle was never placed: that takes two of the line's tags, or GNSS.")
+        elif unit.senses.wheel.calibrated:
+            notify(f"The wheel's diameter is {1000 * unit.senses.wheel.diameter_m:.1f} mm.")
+
+    def run_live(self, sensors: Sensors | None) -> None:
+        stop = stop_request()
+        while not stop.wait(_STEP_S) and not (sensors and sensors.ended):
+            self._poll(sensors)
+
+    def show(self, sensors: Sensors | None, line: Line, flags: WindowFlags, live: bool) -> None:
+        from PySide6.QtCore import QTimer
+
+        from milepost.adapters.files import replacing
+        from milepost.cli.window import application
+        from milepost.track_profiles.gazetteer import Gazetteer
+        from milepost.widgets.cab.panel import CabPanel
+
+        qt, failures = application(flags), list[Exception]()
+
+        def poll() -> CabView | None:
+            try:
+                self._poll(sensors)
+            except (MilepostError, OSError) as error:  # Qt would print it, and carry on.
+                failures.append(error)
+                QTimer.singleShot(0, qt.exit)
+                return None
+            return self._unit.cab
+
+        panel = CabPanel(self._unit.name, poll, Gazetteer(line), "LIVE" if live else "REPLAY")
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, lambda *_: qt.exit())
+        if flags.screenshot:
+            panel.resize(*_SCREENSHOT_PX)
+            QTimer.singleShot(round(1000 * flags.after), qt.exit)
+        panel.show()
+        qt.exec()
+        picture = panel.grab()
+        panel.stop()
+        if failures:
+            raise failures[0]
+        if flags.screenshot:
+            with replacing(flags.screenshot) as scratch:
+                if not picture.save(str(scratch), "PNG"):
+                    raise MilepostError(f"{flags.screenshot}: cannot be written")
+
+    def _poll(self, sensors: Sensors | None) -> None:
+        for reading in sensors.take() if sensors else ():
+            self._unit.sense(reading)
+        self._step(sensors.now_s() if sensors else time.time(), standing=sensors is None)
+        faults = {"Link": self._link.fault, "Sensors": sensors and sensors.fault}
+        news = self._unit.describe() + "".join(f" {k}: {v}." for k, v in faults.items() if v)
+        if news != self._told:
+            self._told = news
+            notify(news)
+
+    def _step(self, now_s: float, standing: bool = False) -> None:
+        self._unit.step(now_s, standing)
+        if isinstance(self._link, MemoryLink):
+            self._link.up.clear()
+        if self._journal:
+            self._journal.note(self._unit.cab)

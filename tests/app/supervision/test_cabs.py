@@ -1,0 +1,67 @@
+"""What the centre tells on-board units, and makes of what they say."""
+
+from milepost.adapters.rule_files import read_rules
+from milepost.app.centre import Centre
+from milepost.app.downlink import Ahead
+from milepost.app.log_clock import clocked
+from milepost.app.messages import Alert, Health, Part, Tick, VehicleStatus
+from tests.railways import T0, drive, straight
+
+
+def status(name, second=0, **more):
+    told = {"profile_version": 0, "profile_digest": "", **more}
+    return VehicleStatus(time_s=T0 + second, vehicle=name, **told)
+
+
+def told_to(name, fixes):
+    centre, told = Centre(straight(), read_rules()), []
+    for message in (
+        Tick(time_s=T0),
+        status(name),
+        *clocked(sorted(fixes, key=lambda fix: fix.time_s)),
+    ):
+        centre.handle(message)
+        told += [sent for sent in centre.outbox if isinstance(sent, Ahead)]
+    return told
+
+
+def test_a_cab_hears_seldom_while_all_is_calm_and_each_second_in_an_alarm():
+    told = told_to("B", drive("A", 300, 18, 26) + drive("B", 0, 54, 26))
+    calm, close = [t for t in told if not t.level], [t for t in told if t.level == "alarm"]
+    assert {t.vehicle for t in told} == {"B"}
+    assert calm[-1].time_s - calm[-2].time_s == 3
+    assert close[-1].time_s - close[-2].time_s == 1
+    last = close[-1]
+    assert (last.other, round(last.gap_m), round(last.speed_mps)) == ("A", 20, 5)
+    assert round(last.place.offset_m) == 425
+
+
+def test_head_on_reaches_the_cab():
+    last = told_to("B", drive("A", 400, -36, 18) + drive("B", 0, 36, 18))[-1]
+    assert (last.head_on, last.other) == (True, "A")
+
+
+def standing(centre, kind):
+    return sorted(
+        a.key.subject for a in centre.snapshot().alarms if a.active and a.key.kind == kind
+    )
+
+
+def test_many_faults_are_few_alarms_which_end_by_themselves():
+    centre = Centre(straight(), read_rules())
+    centre.handle(Tick(time_s=T0))
+    for n in range(50):
+        centre.handle(status(f"V{n}", health=Health(failed=(Part.READER_1,), missed_tags=("G",))))
+    assert standing(centre, "equipment") == ["V0", "V1", "V2", "further vehicles"]
+    assert standing(centre, "missed-tag") == ["G"]
+    centre.handle(Tick(time_s=T0 + 2000))
+    assert standing(centre, "equipment") == standing(centre, "missed-tag") == []
+
+
+def test_leaving_a_terminus_without_authority_is_an_alarm():
+    centre = Centre(straight(), read_rules())
+    centre.handle(status("A", 5, alerts=(Alert.TERMINUS,)))
+    centre.handle(status("A", 4))
+    assert standing(centre, "terminus") == ["A"]
+    centre.handle(status("A", 6))
+    assert standing(centre, "terminus") == []
