@@ -94,3 +94,10 @@ def test_events_are_recorded_and_replay_with_the_trains(tmp_path):
     assert rows(tmp_path / "b" / "flags.csv") == []
     assert milepost("convert", log, "--out", tmp_path / "fixes.csv") == 0
     assert len(rows(tmp_path / "fixes.csv")) == 6 * 600
+
+
+def test_a_mean_that_no_train_can_match_is_said_to_be_so(day, capsys):
+    header = "crossing,line,activation,deactivation,section_m,mean_closure_s"
+    day["table"].write_text(f"{header}\nMill,1,A,D,400,25\nMill,2,B,E,400,120\n")
+    assert milepost("crossings", "optimise", "--table", day["table"]) == 0
+    assert "On 1 line these main-line trains miss the measured mean" in capsys.readouterr().out

@@ -11,7 +11,7 @@ from msgspec.structs import replace
 from milepost.adapters.crossings.cause_sheets import samples
 from milepost.adapters.crossings.closure_sheets import tenths
 from milepost.adapters.crossings.evidence import Evidence
-from milepost.adapters.reports.report import Report, Sheet, table
+from milepost.adapters.reports.report import Report, Sheet, counted, table
 from milepost.app.crossings.advice import activation_m
 from milepost.app.crossings.measures import capacity_share
 from milepost.app.crossings.plan import Crossing
@@ -23,6 +23,7 @@ from milepost.app.simulation.corridor.fitting import FITTING_DAYS, HELD_OUT_DAYS
 from milepost.app.simulation.corridor.trial import Trial, reduction, try_advice
 from milepost.units import KMH
 
+_MOST_MISFIT = 0.1
 _PUBLISHED = "A published study of a corridor in Cape Town"
 
 
@@ -78,11 +79,17 @@ def _summary(trials: Sequence[Trial]) -> str:
         if (share := reduction(trials, dwell=dwell)) is not None
     ]
     warning_s = min(trial.after.shortest_warning_s for trial in trials)
-    return (
+    summary = (
         f"Simulated, on days not used for fitting: closures are {' and '.join(parts)}. "
         f"The shortest warning is {warning_s:.0f} s. "
         "This assumes that trains stop waiting at a protecting signal once it clears in time."
     )
+    if unfit := sum(abs(trial.misfit or 0.0) > _MOST_MISFIT for trial in trials):
+        summary += (
+            f" On {counted(unfit, 'line')} these main-line trains miss the measured mean by over "
+            f"{_MOST_MISFIT:.0%}, so do not rely on the figures there; see Fit."
+        )
+    return summary
 
 
 def _place(trial: Trial) -> tuple[str, str]:
@@ -170,7 +177,7 @@ def _fit(trials: Sequence[Trial]) -> Sheet:
         habits, approach, mean_s = trial.habits, trial.site.approach, trial.before.closure_s
         measured_s = approach.mean_closure_s
         dwell = (habits.dwell_s, 100 * habits.calling_share) if approach.platform else (None, None)
-        error = measured_s and 100 * (mean_s / measured_s - 1)
+        error = trial.misfit and 100 * trial.misfit
         rows.append(
             (*_place(trial), *map(tenths, (measured_s, mean_s, error, *dwell, habits.reaction_s)))
         )

@@ -1,11 +1,18 @@
+from dataclasses import replace
+
 from PySide6.QtWidgets import QComboBox
 
 from milepost.adapters.logs.options import LogOptions
+from milepost.adapters.rule_files import read_rules
+from milepost.app.setup import Setup
+from milepost.track_profiles.line import CROSSING, Lineside
 from milepost.widgets.crossings.files_dialog import FilesDialog
+from milepost.widgets.crossings.states import States
 from milepost.widgets.crossings.workspace import CrossingsWorkspace
+from milepost.widgets.desk_model import DeskModel
 from milepost.widgets.importing.import_dialog import ImportDialog
 from milepost.widgets.importing.preview_table import PreviewTable
-from tests.crossings import write_day
+from tests.crossings import START_S, mill_road, write_day
 from tests.windows import cells, click, dialog
 
 
@@ -53,3 +60,12 @@ def test_the_import_dialog_previews_events(qtbot, tmp_path):
     events = asking.findChildren(PreviewTable)[1]
     qtbot.waitUntil(lambda: events.rowCount() == 96)
     assert cells(events)[0][1:] == ["section", "section Mill A1, state occupied"]
+
+
+def test_neither_an_unheard_nor_an_unmonitored_crossing_is_shown_open(qtbot):
+    line = mill_road()
+    mapped = Lineside(CROSSING, "node 1", "main", 500, 500, "Farm Lane")
+    line = replace(line, lineside=(*line.lineside, mapped))
+    centre = Setup(line, read_rules("tram")).centre(START_S)
+    qtbot.addWidget(states := States(DeskModel(centre)))
+    assert cells(states) == [["Mill", "unknown"], ["Farm Lane", "unmonitored"]]

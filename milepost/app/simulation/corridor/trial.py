@@ -61,6 +61,12 @@ class Trial:
     before: Worked
     after: Worked
 
+    @property
+    def misfit(self) -> float | None:
+        """The share by which today's simulated mean lies above the measured one."""
+        measured_s = self.site.approach.mean_closure_s
+        return self.before.closure_s / measured_s - 1 if measured_s else None
+
 
 def try_advice(
     crossings: Sequence[Crossing], rules: CrossingRules, dwells: Dwells, progress: Progress = ignore
