@@ -124,7 +124,8 @@ class Postgres:
 
     def run(self, statement):
         with psycopg.connect(self._address, autocommit=True) as connection:
-            return connection.execute(statement).fetchall()
+            cursor = connection.execute(statement)
+            return cursor.fetchall() if cursor.description else []
 
     def start(self):
         until(self._running)

@@ -21,6 +21,8 @@ VEHICLES = [f"T{number}" for number in range(4)]
 ACCOUNTS = [
     "centre centre",
     "centre south-centre south",
+    "centre centre north",
+    "viewer vera north",
     "viewer vera",
     "viewer vera south",
     "dispatcher dana",
@@ -34,10 +36,10 @@ ACCOUNTS = [
 class Centre:
     """A real `milepost serve`."""
 
-    def __init__(self, line, feed, record):
-        command = [sys.executable, "-m", "milepost.main", "serve", "--line", line]
+    def __init__(self, arguments, environment=None):
         self.process = subprocess.Popen(
-            [*command, "--feed", feed, "--record", record],
+            [sys.executable, "-m", "milepost.main", *arguments],
+            env={**os.environ, **(environment or {})},
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             text=True,
@@ -89,7 +91,11 @@ class ControlRoom:
         return self.held.enter_context(closing(thing))
 
     def serve(self, record, account="centre", prefix="milepost", awaited="Supervising"):
-        centre = self.keep(Centre(self.line, self.broker.url_of(account, prefix), str(record)))
+        feed = self.broker.url_of(account, prefix)
+        return self.run(["serve", "--line", self.line, "--feed", feed, "--record", record], awaited)
+
+    def run(self, arguments, awaited, environment=None):
+        centre = self.keep(Centre(arguments, environment))
         self.until(lambda: centre.has_said(awaited))
         return centre
 

@@ -9,7 +9,7 @@ import time
 
 from milepost.app.alarms.alarm import AlarmState
 from milepost.app.messages import Acknowledge
-from tests.servers import Postgres
+from tests.servers import PASSWORD, Postgres
 
 
 def await_live(room, desk):
@@ -88,6 +88,24 @@ def test_a_frozen_centre_is_replaced_and_then_stands_by(room, postgres):
     assert not first.has_said("acknowledged")
     assert_each_once(room, fleet, record)
     assert (first.has_said("Supervising"), second.has_said("taken over")) == (1, 0)
+
+
+def test_a_centre_that_is_cut_off_from_the_database_gives_way(room, postgres):
+    record, role = postgres.url(), f"centre_{os.getpid()}"
+    postgres.run(f"CREATE ROLE {role} SUPERUSER LOGIN PASSWORD '{PASSWORD}'")
+    first = room.serve(record.replace("//milepost:", f"//{role}:"))
+    second, desk = room.serve(record, awaited="Standing by"), room.desk("dana")
+    fleet = room.fleet()
+    await_live(room, desk)
+
+    postgres.run(f"ALTER ROLE {role} NOLOGIN")
+    postgres.run(f"SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE usename = '{role}'")
+    room.until(lambda: second.has_said("Supervising"), within_s=10)
+    room.until(lambda: first.has_said("taken over"), within_s=5)
+    postgres.run(f"ALTER ROLE {role} LOGIN")
+    room.until(lambda: first.has_said("Standing by"))
+    await_live(room, desk)
+    assert_each_once(room, fleet, record)
 
 
 @contextlib.contextmanager

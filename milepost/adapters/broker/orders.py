@@ -15,7 +15,7 @@ from milepost.app.messages import Command
 from milepost.errors import MilepostError
 
 _ANSWER_S = protocol.ORDER_LIFE_S + 2
-_NO_ANSWER = "The centre did not answer. Look whether it was done; it will not be done later"
+_NO_ANSWER = "The centre did not answer. Look whether it was done, and repeat it if not"
 _MAY_NOT = {
     "operate": "The account {} may only watch",
     "deploy": "Only an engineer may deploy, and the account {} is not one",

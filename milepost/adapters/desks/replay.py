@@ -3,6 +3,7 @@
 import logging
 import threading
 import time
+from contextlib import suppress
 
 from milepost.adapters.record.history import RecordHistory
 from milepost.adapters.record.pages import Kind, Page
@@ -53,7 +54,10 @@ class ReplayDesk:
 
     def seek(self, time_s: float) -> None:
         with self._lock:
-            end_s = self.timeline.end_s if time_s <= self.timeline.end_s else self._end_s()
+            end_s = self.timeline.end_s
+            if time_s > end_s:
+                with suppress(MilepostError):  # The thread says if the database has gone.
+                    end_s = self._end_s()
             self.time_s = max(self.timeline.start_s, min(time_s, end_s))
             self._seeks += 1
         self._wake.set()
@@ -80,8 +84,10 @@ class ReplayDesk:
             frame_s = now_s
             try:
                 if now_s - reread_s >= _REREAD_EVERY_S:
-                    self._reread()
                     reread_s = now_s
+                    self._reread()
+                    if self.fault and self._growing:  # Its database may be back.
+                        self._shown_s = None
                 if self._shown_s != self.time_s:
                     replayer = replayer or Replayer(self.history.record, self.line)
                     self._show(replayer)

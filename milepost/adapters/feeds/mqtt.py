@@ -17,7 +17,9 @@ from milepost.app.messages import Report, Unreadable
 from milepost.app.timed import LinesideEvent
 
 _COMMIT_S = 5.0
-_CAUGHT_UP_S = 1.0
+_LEVEL_S = 1.0
+# What is live goes before what is only being delivered again.
+_LIVE_TURNS = 4
 
 
 def from_url(url: FeedUrl) -> Feed:
@@ -51,7 +53,7 @@ class _MqttFeed(TwoWayFeed):
 
     def _take_while_recording(self, lasting: Session) -> None:
         uncommitted: deque[tuple[Future[None], float, list[MQTTMessage]]] = deque()
-        flooded_s = time.monotonic()
+        race = _Race()
         while not self._stopping.wait(self._over_rate_for_s()):
             arrived, now_s = lasting.receive(), time.monotonic()
             if arrived:
@@ -66,10 +68,9 @@ class _MqttFeed(TwoWayFeed):
                     self._take(lasting.receive())
                     return
             elif self._passing:
-                self._take(live := self._passing.receive(0))
-                if len(arrived) > 2 * len(live) + 20:
-                    flooded_s = now_s
-                elif now_s > flooded_s + _CAUGHT_UP_S:
+                live = [message for _ in range(_LIVE_TURNS) for message in self._passing.receive(0)]
+                self._take(live)
+                if race.is_level(arrived, live):
                     self._end_passing()
             for down in self._due():
                 lasting.tell(self._broker.topic("down", down.vehicle), encode_message(down))
@@ -112,6 +113,27 @@ class _MqttFeed(TwoWayFeed):
         except ValueError as error:
             return Unreadable(time_s=time.time(), source=self.name, reason=str(error))
         return report
+
+
+class _Race:
+    """The lasting session has caught up once it brings what the passing one brings."""
+
+    def __init__(self) -> None:
+        self._begin()
+
+    def is_level(self, lasting: list[MQTTMessage], passing: list[MQTTMessage]) -> bool:
+        self._lasting.update(bytes(message.payload) for message in lasting)
+        self._passing.update(bytes(message.payload) for message in passing)
+        if time.monotonic() < self._until_s:
+            return False
+        level = 2 * len(self._lasting & self._passing) >= len(self._lasting | self._passing)
+        self._begin()
+        return level
+
+    def _begin(self) -> None:
+        self._until_s = time.monotonic() + _LEVEL_S
+        self._lasting: set[bytes] = set()
+        self._passing: set[bytes] = set()
 
 
 def _succeeded(commit: Future[None]) -> bool:

@@ -51,6 +51,7 @@ class DatabaseUrl(NamedTuple):
             _ = parts.port
             options = dict(parse_qsl(parts.query.replace("+", "%2B"), strict_parsing=True))
             sound = url.count("@") == ("@" in parts.netloc) and "#" not in url and "://" in url
+            sound = sound and "=" not in parts.path
         except ValueError:
             sound = False
         if not sound or parts.scheme not in ("postgresql", "postgres"):

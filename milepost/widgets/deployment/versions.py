@@ -1,7 +1,7 @@
 """The versions that the open railway has had. The snapshot names them; the record holds them."""
 
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, contextmanager
 from weakref import WeakKeyDictionary
 
 from milepost.app.deployment.bundle import short_id, unpack
@@ -9,7 +9,6 @@ from milepost.app.deployment.state import Release
 from milepost.app.deployment.versions import Version
 from milepost.app.history import History
 from milepost.app.messages import Deploy
-from milepost.errors import MilepostError
 from milepost.widgets.desk_model import DeskModel
 from milepost.widgets.room import Room
 
@@ -19,8 +18,7 @@ _known: WeakKeyDictionary[DeskModel, dict[int, Version]] = WeakKeyDictionary()
 def released_versions(room: Room) -> list[Version]:
     """Oldest first. The first is what the centre began with, and the last is in force.
 
-    Each is read from the record once. Those of archived days are left out, and at a remote desk
-    without the record, those that it has not seen in force.
+    Each is read from the record once. Those of archived days are left out.
     """
     recording = None if room.live else room.recording()
     model = recording[1] if recording else room.live
@@ -32,7 +30,7 @@ def released_versions(room: Room) -> list[Version]:
     first = deployment.releases[0] if deployment.releases else None
     lacks_origin = first is not None and min(known) >= first.number
     if missing or lacks_origin:
-        with suppress(MilepostError), _history(room) as history:
+        with _history(room) as history:
             known.update((found.number, found) for found in _read(history, missing))
             if first and lacks_origin:
                 centre = history.centre_at(first.deployed_s - 1)

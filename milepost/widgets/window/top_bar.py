@@ -80,7 +80,9 @@ class TopBar(QFrame):
         if live and live.desk.fault:
             facts, troubles = [], []  # They would be old news, and the banner says why.
         elif access:
-            facts.append(access.account + (" (view only)" if access.objection(Acknowledge) else ""))
+            facts.insert(
+                0, access.account + (" (view only)" if access.objection(Acknowledge) else "")
+            )
         if live and sound_fault:
             troubles.append(sound_fault)
         prefix = "Live: " if live and shown is not live else ""

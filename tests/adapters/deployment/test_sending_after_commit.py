@@ -23,7 +23,7 @@ class Listening(WallClock):
 
 
 def test_no_vehicle_hears_of_what_the_record_lacks(monkeypatch):
-    def full(_pages):
+    def full():
         raise OSError("the disk is full")
 
     record, clock = ScratchRecord(), Listening()
@@ -31,7 +31,7 @@ def test_no_vehicle_hears_of_what_the_record_lacks(monkeypatch):
     status = VehicleStatus(time_s=now_s, vehicle="A", profile_version=0, profile_digest="")
     with closing(LiveDesk(Setup(LINE, read_rules()), record, clock)) as desk:
         with monkeypatch.context() as disk:
-            disk.setattr(record, "append", full)
+            disk.setattr(record.database, "writing", full)
             with pytest.raises(MilepostError):
                 desk.submit([Deploy(time_s=now_s, by="engineer", bundle=content), status]).result()
             until(lambda: desk.snapshot().deployment.rollout)

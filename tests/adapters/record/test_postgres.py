@@ -61,6 +61,7 @@ def test_reports_and_notes_name_the_record_without_its_password(postgres, tmp_pa
         ("postgresql://milepost:1/hush@127.0.0.1:{port}/postgres", 2),
         ("postgresql://milepost:%hush@127.0.0.1:{port}/postgres", 2),
         ("postgresql://127.0.0.1:{port}/postgres?hush=1", 2),
+        ("postgresql://127.0.0.1:{port}/postgres&password=hush", 2),
         ("postgresql:/milepost:hush@127.0.0.1:{port}/postgres", 2),
         ("postgressql://milepost:hush@127.0.0.1:{port}/postgres", 2),
     ],

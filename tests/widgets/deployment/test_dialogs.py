@@ -92,7 +92,13 @@ def test_the_fleet_table_marks_another_version(window, fleet):
     fleet.deploy(bundle(1), waves=(1,)).run(5)
     fleet.send(*(fix(6, name, 500 * i, 0) for i, name in enumerate(("V00", "V04", "X"), 1)))
     window.refresh()
-    assert [row[-1] for row in cells(window.workspace.fleet)] == ["v1", "≠ v0", "–"]
+    model = window.workspace.fleet.model()
+    titles = [model.headerData(c, Qt.Orientation.Horizontal) for c in range(model.columnCount())]
+    assert [row[titles.index("Profile")] for row in cells(window.workspace.fleet)] == [
+        "v1",
+        "≠ v0",
+        "–",
+    ]
 
 
 def test_a_dispatcher_places_and_lifts_a_restriction(qtbot, window, fleet):
