@@ -65,7 +65,7 @@ _BALLOONS = ("Northgate", "Wetland Park")
 _ROADS = (
     Road("Reservoir Road", "Allotments", "Reservoir"),
     Road("Dune Road", "Dunes", "Lido"),
-    Road("Pasture Lane", "High Pasture", "Pine Ridge"),
+    Road("Elm Road", "Reservoir", "Elm Cross"),
 )
 _SERVICES = (
     Service("1", Terminus("Ferry Pier", "1"), Terminus("Northgate", "1")),
