@@ -4,6 +4,7 @@ The fleet speaks over one connection, so the broker's cost of thousands of them 
 """
 
 import argparse
+import gc
 import multiprocessing
 import subprocess
 import sys
@@ -163,6 +164,7 @@ def _drive(
 
 
 def _watch(url: str, from_s: float, until_s: float) -> Watched:
+    gc.set_threshold(100_000)  # As the command line does.
     latencies_s, lags_s, not_live_s, seen = [], [], 0, set()
     with closing(remote_desk(url, "benchmark")) as desk:
         snapshot, due_s = None, max(from_s, time.time())
