@@ -1,6 +1,6 @@
 """The charge of the computer's own battery."""
 
-import psutil  # type: ignore[import-untyped]
+import psutil
 
 
 def battery_share() -> float | None:

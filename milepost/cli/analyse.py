@@ -22,7 +22,7 @@ def analyse(
 
     Args:
         logs: CSV, xlsx, JSON Lines, NMEA, GPX or GTFS-Realtime, gzipped or not.
-        out: The folder for positions.csv, rejected.csv, separations.csv and alarms.csv.
+        out: The folder for positions, rejected, separations, alarms and closures, as CSV.
         record: A new record to write as well, for replay and reports.
     """
     from milepost.adapters import analysis

@@ -1,7 +1,7 @@
 """The way that a train is expected to go: its route where that is known, else straight on."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from collections.abc import Set as AbstractSet
 from itertools import pairwise
 
@@ -25,6 +25,11 @@ class Ways:
                 self._destinations[route.id, leg].add(route.destination)
             for off, onto in pairwise(route.legs):
                 self._next.setdefault((route.id, off), onto)
+        self.routed: Mapping[tuple[str, Leg], Leg | None] = dict(self._next)
+        """The leg after each, by route."""
+        # For looking back. These come second, as a terminus track is also run the other way.
+        for route in line.routes:
+            for off, onto in pairwise(route.legs):
                 self._next.setdefault((route.id, onto.reversed), off.reversed)
 
     def route_legs(self, route: str, leg: Leg) -> AbstractSet[Leg] | None:

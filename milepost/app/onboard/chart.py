@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property, lru_cache
-from itertools import pairwise
 from typing import NamedTuple
 
 from milepost.app.positioning.positioner import Positioner
@@ -33,7 +32,6 @@ class Chart:
         self.line, self.network, self.ways = line, line.network, Ways(line)
         self.tags = {tag.id: tag for tag in line.of_kind(TAG)}
         self.top_limit_mps = max((s.limit_mps for s in line.profile.stretches), default=0.0)
-        self._routed = {(r.id, off): onto for r in line.routes for off, onto in pairwise(r.legs)}
         self._items: dict[str, list[Lineside]] = defaultdict(list)
         for item in line.lineside:
             if item.kind in (TAG, MARK, INDICATOR, PLATFORM):
@@ -45,13 +43,13 @@ class Chart:
         return Positioner(self.network, self.line.routes)
 
     def after(self, leg: Leg, route: str) -> Leg | None:
-        if onto := self._routed.get((route, leg)):
+        if onto := self.ways.routed.get((route, leg)):
             return onto
         behind = self.ways.came_from(leg.reversed)
         return behind and behind.reversed
 
     def is_routed(self, leg: Leg, route: str) -> bool:
-        return (route, leg) in self._routed
+        return (route, leg) in self.ways.routed
 
     def facing(self, tag: Lineside, route: str) -> Place | None:
         """Where a vehicle that reads a tag is, if it can only be running one way."""

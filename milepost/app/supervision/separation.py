@@ -60,6 +60,8 @@ class Separation(Rule):
         if needed_m is None or (speed_mps is not None and speed_mps < STANDING_MPS):
             return
         separation, time_s = railway.rules.separation, vehicle.fix.time_s
+        if not separation.bands and leader.gap_m >= needed_m + separation.clear_margin_m:
+            return
         key = AlarmKey(SEPARATION.name, vehicle.id, leader.vehicle.id)
         active = railway.board.active(key)
         thresholds_m = {"alarm": needed_m}
