@@ -6,8 +6,8 @@ import subprocess
 import sys
 from pathlib import Path
 
-# These take half an hour or more, and run only when named or with `all`.
-LONG = ("day", "shift")
+# These take ten minutes or more, and run only when named or with `all`.
+LONG = ("control_room", "day", "shift")
 
 
 def main() -> None:

@@ -55,7 +55,8 @@ def replay(record: Path) -> None:
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     from milepost.cli.desks import record_desk
     from milepost.cli.flags import WindowFlags
-    from milepost.cli.window import Wiring, application
+    from milepost.cli.qt import application
+    from milepost.cli.window import Wiring
     from milepost.widgets.main_window import MainWindow
 
     qt, window = application(WindowFlags()), MainWindow(Wiring(), remembers=False)

@@ -14,7 +14,8 @@ def main() -> None:
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     from milepost.cli.desks import demo_desk
     from milepost.cli.flags import WindowFlags
-    from milepost.cli.window import Wiring, application, live_source
+    from milepost.cli.qt import application
+    from milepost.cli.window import Wiring, live_source
     from milepost.widgets.main_window import MainWindow
 
     qt, window = application(WindowFlags()), MainWindow(Wiring(), remembers=False)

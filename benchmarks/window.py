@@ -68,7 +68,8 @@ class PreparedDesk:
 
 def frames(vehicles: int) -> None:
     from milepost.cli.flags import WindowFlags
-    from milepost.cli.window import Wiring, application
+    from milepost.cli.qt import application
+    from milepost.cli.window import Wiring
     from milepost.widgets.host import LiveSource
     from milepost.widgets.main_window import MainWindow
 

@@ -5,6 +5,7 @@ Commands import what is heavy inside their functions, so that `--help` is quick.
 
 import gc
 import os
+import re
 import sys
 from collections.abc import Callable
 from typing import Any
@@ -77,7 +78,8 @@ def run(arguments: list[str]) -> int:
         app(arguments, exit_on_error=False, print_error=False)
         sys.stdout.flush()
     except CycloptsError as error:
-        return _fail(f"{error} See --help.", 2)
+        # A stray argument is quoted, and may be a URL with a secret in it.
+        return _fail(re.sub(r"://[^\s\"']*", "://…", f"{error} See --help."), 2)
     except MilepostError as error:
         return _fail(str(error), 2 if isinstance(error, BadInput) else 1)
     except BrokenPipeError:

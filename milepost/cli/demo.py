@@ -36,7 +36,8 @@ def demo(
     from milepost.app.progress import ignore
     from milepost.cli.alarm_log import print_finding
     from milepost.cli.desks import demo_desk
-    from milepost.cli.window import has_display, live_source, window
+    from milepost.cli.qt import has_display
+    from milepost.cli.window import live_source, window
 
     unseen = not has_display() and not window_flags.screenshot
     if unseen:

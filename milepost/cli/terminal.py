@@ -1,6 +1,5 @@
 """`milepost terminal`."""
 
-import signal
 import socket
 import time
 from contextlib import ExitStack, closing
@@ -11,14 +10,12 @@ from cyclopts import Parameter, validators
 
 from milepost.cli.flags import LinePath, WindowFlags, Zone
 from milepost.cli.terminal_output import notify
-from milepost.errors import BadInput, MilepostError
+from milepost.errors import BadInput
 
 if TYPE_CHECKING:
     from collections.abc import Callable
 
     from milepost.app.worksites.terminal import Display
-
-_SCREENSHOT_PX = (1600, 900)
 
 
 def terminal(
@@ -43,9 +40,9 @@ def terminal(
         after: Seconds to wait before the screenshot.
     """
     from milepost.adapters.battery import battery_share
-    from milepost.adapters.deployment.gnss_sensor import GnssSensor
     from milepost.adapters.lines.reading import read_line
     from milepost.adapters.links.schemes import open_link
+    from milepost.adapters.sensors.gnss_sensor import GnssSensor
     from milepost.app.timed import MAX_NAME_CHARACTERS
     from milepost.app.worksites.terminal import Terminal
     from milepost.app.worksites.wording import TITLES
@@ -72,25 +69,9 @@ def terminal(
 
 def _show(step: "Callable[[], Display]", flags: WindowFlags, tz: str | None) -> None:
     """The window drives the terminal, so that if it hangs, the sign of life stops too."""
-    from PySide6.QtCore import QTimer
-
-    from milepost.adapters.files import replacing
-    from milepost.adapters.tables.options import TableOptions
-    from milepost.cli.window import application
-    from milepost.widgets import clock
+    from milepost.cli.qt import application, run_window
     from milepost.widgets.worksites.terminal_window import TerminalWindow
 
-    clock.use_zone(TableOptions(tz=tz).zone())
-    qt = application(flags)
+    application(flags, tz)
     with closing(TerminalWindow(step)) as window:
-        for number in (signal.SIGINT, signal.SIGTERM):
-            signal.signal(number, lambda *_: qt.exit())
-        if flags.screenshot:
-            window.resize(*_SCREENSHOT_PX)
-            QTimer.singleShot(round(1000 * flags.after), qt.exit)
-        window.show()
-        qt.exec()
-        if flags.screenshot:
-            with replacing(flags.screenshot) as scratch:
-                if not window.grab().save(str(scratch), "PNG"):
-                    raise MilepostError(f"{flags.screenshot}: cannot be written")
+        run_window(window, flags)

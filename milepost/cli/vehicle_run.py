@@ -1,6 +1,5 @@
 """Keeping an on-board unit going, with or without its cab panel."""
 
-import signal
 import time
 from collections.abc import Iterable
 from typing import Protocol
@@ -17,7 +16,6 @@ from milepost.errors import MilepostError
 from milepost.track_profiles.line import Line
 
 _STEP_S = 0.05
-_SCREENSHOT_PX = (1600, 900)
 
 
 class Sensors(Protocol):
@@ -58,8 +56,7 @@ class Runner:
     def show(self, sensors: Sensors | None, line: Line, flags: WindowFlags, live: bool) -> None:
         from PySide6.QtCore import QTimer
 
-        from milepost.adapters.files import replacing
-        from milepost.cli.window import application
+        from milepost.cli.qt import application, run_window
         from milepost.track_profiles.gazetteer import Gazetteer
         from milepost.widgets.cab.panel import CabPanel
 
@@ -75,21 +72,12 @@ class Runner:
             return self._unit.cab
 
         panel = CabPanel(self._unit.name, poll, Gazetteer(line), "LIVE" if live else "REPLAY")
-        for number in (signal.SIGINT, signal.SIGTERM):
-            signal.signal(number, lambda *_: qt.exit())
-        if flags.screenshot:
-            panel.resize(*_SCREENSHOT_PX)
-            QTimer.singleShot(round(1000 * flags.after), qt.exit)
-        panel.show()
-        qt.exec()
-        picture = panel.grab()
-        panel.stop()
+        try:
+            run_window(panel, flags)
+        finally:
+            panel.stop()
         if failures:
             raise failures[0]
-        if flags.screenshot:
-            with replacing(flags.screenshot) as scratch:
-                if not picture.save(str(scratch), "PNG"):
-                    raise MilepostError(f"{flags.screenshot}: cannot be written")
 
     def _poll(self, sensors: Sensors | None) -> None:
         for reading in sensors.take() if sensors else ():

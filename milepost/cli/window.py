@@ -1,39 +1,24 @@
-"""Starting Qt, and giving the window its desks."""
+"""Giving the main window its desks."""
 
-import os
-import re
-import signal
-import sys
-import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QEventLoop, QTimer, qInstallMessageHandler
-from PySide6.QtWidgets import QApplication
-
 from milepost.adapters.desks.live import LiveDesk
 from milepost.adapters.desks.timekeepers import SimulatedClock
-from milepost.adapters.files import replacing
 from milepost.adapters.logs.options import LogOptions
 from milepost.adapters.record.location import DatabaseUrl, is_url
-from milepost.adapters.tables.options import TableOptions
 from milepost.app.desk import Mode
 from milepost.app.playback import Playback
 from milepost.app.progress import Notify, Progress, ignore
 from milepost.app.setup import Setup
 from milepost.cli import desks
 from milepost.cli.flags import WindowFlags
-from milepost.errors import BadInput, MilepostError
-from milepost.widgets import clock, settings, theme
+from milepost.cli.qt import application, run_window
+from milepost.widgets import settings
 from milepost.widgets.host import LiveSource
 from milepost.widgets.main_window import MainWindow
-
-_SCREENSHOT_SIZE = "1600x900"
-_SETTLE_S = 60.0
-# Said by the offscreen platform, and about missing sound, which the top bar shows.
-_HARMLESS = ("This plugin does not support", "pipewire", "PulseAudio", "FFmpeg")
 
 
 class Wiring:
@@ -76,74 +61,15 @@ def remote_source(centre: str, record: str | None, progress: Progress = ignore) 
     return LiveSource(desk, partial(desks.centres_replay_desk, desk, record), access=desk)
 
 
-def has_display() -> bool:
-    names = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
-    return sys.platform in ("win32", "darwin") or any(map(os.environ.get, names))
-
-
-def application(flags: WindowFlags) -> QApplication:
-    if not has_display():
-        if not flags.screenshot:
-            raise MilepostError("there is no display; --screenshot FILE.png works without one")
-        os.environ["QT_QPA_PLATFORM"] = "offscreen"
-    qInstallMessageHandler(_print_unless_harmless)
-    running = QApplication.instance()
-    result = running if isinstance(running, QApplication) else QApplication(["Milepost"])
-    theme.apply(theme.THEMES[flags.theme or settings.text("theme") or "dark"])
-    return result
-
-
 @contextmanager
 def window(flags: WindowFlags, tz: str | None) -> Iterator[MainWindow]:
     """Open what it should show inside the block; it runs when the block ends."""
-    size = _size(flags.size or (_SCREENSHOT_SIZE if flags.screenshot else None))
-    clock.use_zone(TableOptions(tz=tz).zone())
-    qt = application(flags)
+    application(flags, tz)
     main = MainWindow(Wiring(), remembers=not flags.screenshot)
     try:
-        if size:
-            main.resize(*size)
         yield main
         if flags.workspace:
             main.open_workspace(flags.workspace)
-        main.show()
-        for number in (signal.SIGINT, signal.SIGTERM):
-            signal.signal(number, lambda *_: qt.exit())
-        if flags.screenshot:
-            _screenshot(main, flags.screenshot, flags.after)
-        else:
-            qt.exec()
+        run_window(main, flags, lambda: main.busy)
     finally:
         main.shut_down()
-
-
-def _print_unless_harmless(_kind: object, _context: object, text: str) -> None:
-    if not any(part in text for part in _HARMLESS):
-        print(text, file=sys.stderr)
-
-
-def _size(text: str | None) -> tuple[int, int] | None:
-    if text is None:
-        return None
-    if not (match := re.fullmatch(r"(\d{3,4})x(\d{3,4})", text)):
-        raise BadInput(f"--size takes pixels like 1366x768, not {text!r}")
-    return int(match[1]), int(match[2])
-
-
-def _screenshot(main: MainWindow, path: Path, after_s: float) -> None:
-    _wait(after_s)
-    deadline_s = time.monotonic() + _SETTLE_S
-    calm = 0
-    # Twice, since finished work often starts more: a seek, then the charts for it.
-    while calm < 2 and time.monotonic() < deadline_s:
-        _wait(0.15)
-        calm = 0 if main.busy else calm + 1
-    with replacing(path) as scratch:
-        if not main.grab().save(str(scratch), "PNG"):
-            raise MilepostError(f"{path}: cannot be written")
-
-
-def _wait(duration_s: float) -> None:
-    loop = QEventLoop()
-    QTimer.singleShot(round(1000 * duration_s), loop.quit)
-    loop.exec()

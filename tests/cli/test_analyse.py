@@ -107,3 +107,8 @@ def test_import_line_says_what_it_found(milepost):
     status, out, _ = milepost("import-line", "line.geojson", "--out", "again.geojson")
     assert (status, "5.0 km" in out) == (0, True)
     assert Path("again.geojson").read_bytes() == Path("line.geojson").read_bytes()
+
+
+def test_a_stray_url_is_not_quoted_with_its_secret(milepost):
+    status, _, errors = milepost("verify", "day.db", "postgresql://desk:hush@127.0.0.1/line")
+    assert (status, "hush" in errors) == (2, False)

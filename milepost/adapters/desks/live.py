@@ -18,10 +18,11 @@ from milepost.adapters.desks.scribe import Scribe
 from milepost.adapters.desks.timekeepers import Timekeeper
 from milepost.adapters.feeds.feed import Feed
 from milepost.adapters.feeds.schemes import open_feed
+from milepost.adapters.record.location import is_url
 from milepost.adapters.record.pages import Page
 from milepost.adapters.record.record import Record
 from milepost.adapters.record.recorder import Recorder
-from milepost.app.downlink import Downlink
+from milepost.app.downlink import Ahead, Downlink
 from milepost.app.findings import Finding
 from milepost.app.messages import Command, FeedChange, Message, RecordingChange, Unreadable
 from milepost.app.progress import Progress, ignore
@@ -29,6 +30,7 @@ from milepost.app.rule_set import RuleSet
 from milepost.app.setup import Setup
 from milepost.app.snapshot import Snapshot
 from milepost.app.supervision.silence import FEED
+from milepost.app.worksites.messages import WorksiteDownlink
 from milepost.errors import BadInput, MilepostError
 
 MAX_FEEDS = 64
@@ -223,12 +225,18 @@ class LiveDesk:
             self._scribe.write(pages, receipts)
 
     def _send_down(self, messages: list[Downlink], committed: Future[None]) -> None:
-        """No vehicle may be told what a restarted centre would not remember saying."""
-        if committed.exception() is None:
-            for message in messages:
-                self.clock.send(message)
-                for feed in self._feeds.values():
-                    feed.send(message)
+        """No vehicle may be told what a restarted centre would not remember saying.
+
+        Where trains are is not such a thing. But a database server that does not answer may
+        have given the record to a standby, and two centres must never speak at once.
+        """
+        if committed.exception():
+            alone = not is_url(self.record.name)
+            messages = [m for m in messages if alone and isinstance(m, Ahead | WorksiteDownlink)]
+        for message in messages:
+            self.clock.send(message)
+            for feed in self._feeds.values():
+                feed.send(message)
 
     def _publish(self) -> None:
         self._snapshot = replace(

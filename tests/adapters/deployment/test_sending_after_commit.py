@@ -1,15 +1,18 @@
 from contextlib import closing
 
 import pytest
+from msgspec.structs import replace
 
 from milepost.adapters.desks.live import LiveDesk
 from milepost.adapters.desks.timekeepers import WallClock
 from milepost.adapters.record.creating import ScratchRecord
 from milepost.adapters.rule_files import read_rules
+from milepost.app.downlink import Ahead, Chunk
 from milepost.app.messages import Deploy, VehicleStatus
 from milepost.app.setup import Setup
 from milepost.errors import MilepostError
 from tests.fleets import LINE, bundle
+from tests.railways import fix
 from tests.senders import until
 
 
@@ -22,7 +25,7 @@ class Listening(WallClock):
         self.sent.append(message)
 
 
-def test_no_vehicle_hears_of_what_the_record_lacks(monkeypatch):
+def test_a_vehicle_hears_of_trains_but_of_no_profile_that_the_record_lacks(monkeypatch):
     def full():
         raise OSError("the disk is full")
 
@@ -36,5 +39,7 @@ def test_no_vehicle_hears_of_what_the_record_lacks(monkeypatch):
                 desk.submit([Deploy(time_s=now_s, by="engineer", bundle=content), status]).result()
             until(lambda: desk.snapshot().deployment.rollout)
             assert desk.snapshot().deployment.rollout.transfers["A"].stage == "sending"
-            assert not clock.sent
-        until(lambda: clock.sent)
+            desk.submit([replace(fix(0, "A", 100, 36), time_s=clock.now_s())])
+            until(lambda: clock.sent)
+            assert {type(message) for message in clock.sent} == {Ahead}
+        until(lambda: any(isinstance(message, Chunk) for message in clock.sent))

@@ -1,6 +1,5 @@
-"""A vehicle's own receiver, read through any feed."""
+"""A terminal's own receiver, read through any feed."""
 
-import time
 from collections import deque
 from collections.abc import Sequence
 from concurrent.futures import Future
@@ -8,32 +7,19 @@ from concurrent.futures import Future
 from milepost.adapters.feeds.schemes import open_feed
 from milepost.app.messages import Fix, Message
 
-_STANDING_MPS = 0.5
-_FRESH_S = 5.0
-
 
 class GnssSensor:
     def __init__(self, url: str) -> None:
         self._fixes: deque[Fix] = deque(maxlen=1000)
-        self._standing_until_s = 0.0
         self._feed = open_feed(url)
         self._feed.start(self)
-
-    @property
-    def standing(self) -> bool:
-        """Only on fresh evidence: a vehicle whose speed is unknown may be moving."""
-        return time.monotonic() < self._standing_until_s
 
     @property
     def fault(self) -> str:
         return self._feed.status().cause
 
     def submit(self, messages: Sequence[Message]) -> Future[None]:
-        for fix in messages:
-            if isinstance(fix, Fix):
-                self._fixes.append(fix)
-                stands = fix.speed_mps is not None and fix.speed_mps < _STANDING_MPS
-                self._standing_until_s = time.monotonic() + _FRESH_S if stands else 0.0
+        self._fixes.extend(fix for fix in messages if isinstance(fix, Fix))
         taken: Future[None] = Future()
         taken.set_result(None)
         return taken
