@@ -7,10 +7,14 @@ from milepost.app.messages import MAX_VEHICLES, Fix
 from milepost.app.positioning.positioner import Implausible, Positioner, Tracking
 from milepost.app.railway import Railway
 from milepost.app.vehicle import Vehicle
+from milepost.units import duration_text
 
 LATE = "late"
 
 GPS_ERA_S = 1024 * 7 * 86_400
+# The clock moves in whole seconds, and a tick may be a little late.
+_AHEAD_S = 3.0
+_WRONG_DATE_S = 86_400
 
 
 class Admission:
@@ -52,7 +56,9 @@ class Admission:
         staleness = railway.rules.staleness
         if fix.lat == 0 and fix.lon == 0:
             return "no position (0, 0)"
-        if fix.time_s > railway.now_s + staleness.future_s:
+        if (ahead_s := fix.time_s - railway.now_s) > _AHEAD_S:
+            self._say_ahead(fix, ahead_s)
+        if ahead_s > staleness.future_s:
             return "dated in the future"
         if vehicle and fix.time_s <= vehicle.fix.time_s:
             seen = fix.time_s == vehicle.fix.time_s or fix.time_s in vehicle.earlier_times_s
@@ -62,6 +68,16 @@ class Admission:
         if not vehicle and len(railway.vehicles) >= MAX_VEHICLES:
             return f"over the limit of {MAX_VEHICLES:,} vehicles"
         return ""
+
+    def _say_ahead(self, fix: Fix, ahead_s: float) -> None:
+        """Nothing is corrected: satellite time is seldom wrong, and this computer's often is."""
+        railway = self._railway
+        if ahead_s < _WRONG_DATE_S and railway.logbook.first_mention(f"ahead {fix.feed}"):
+            railway.logbook.notice(
+                railway.now_s,
+                f"A fix of {fix.vehicle} is dated {duration_text(ahead_s)} ahead of this "
+                "computer. Check both clocks: gaps and staleness rest on them.",
+            )
 
     def _in_this_era(self, fix: Fix) -> Fix:
         """Old receivers count GPS weeks in ten bits, and so fall back by 1,024 weeks."""

@@ -13,6 +13,7 @@ from milepost.app import messages as m
 from milepost.app.admission import Admission
 from milepost.app.checkpoint import Checkpoint
 from milepost.app.crossings.rules import CROSSING_RULES
+from milepost.app.deployment.carrying import Carrying
 from milepost.app.deployment.releasing import Releasing
 from milepost.app.deployment.restricting import Restricting
 from milepost.app.deployment.steering import Steering
@@ -27,6 +28,7 @@ from milepost.app.supervision.cab_gap import CabGap
 from milepost.app.supervision.equipment import Equipment
 from milepost.app.supervision.head_on import HeadOn
 from milepost.app.supervision.off_track import OffTrack
+from milepost.app.supervision.orphans import Orphans
 from milepost.app.supervision.overspeed import Overspeed
 from milepost.app.supervision.recording import Recording
 from milepost.app.supervision.rule import Rule
@@ -41,6 +43,7 @@ from milepost.track_profiles.line import Line
 from milepost.track_profiles.profile import SpeedProfile
 
 RULES: tuple[type[Rule], ...] = (
+    Carrying,
     Overspeed,
     Separation,
     HeadOn,
@@ -49,6 +52,7 @@ RULES: tuple[type[Rule], ...] = (
     OffTrack,
     VehicleAlert,
     Equipment,
+    Orphans,
     SpeedUnit,
     Recording,
     Releasing,
@@ -113,8 +117,6 @@ class Centre:
                 self._handle_fix(message)
             case m.Tick():
                 railway.advance(max(railway.now_s, message.time_s))
-            case m.VehicleStatus():
-                railway.deployment.hear(message, railway.now_s)
             case m.Unreadable():
                 name = message.vehicle or message.source
                 railway.logbook.refuse(message.time_s, name, message.reason)
@@ -127,8 +129,6 @@ class Centre:
                 text = f"{message.by} took {message.vehicle} off the display."
                 railway.logbook.notice(message.time_s, text)
             case m.ProfileActivation():
-                if (message.profile or self.line.profile) != railway.profile:
-                    railway.deployment.earlier = {}
                 railway.activate(message)
             case m.RuleSetActivation():
                 railway.rules = message.rules
@@ -151,7 +151,6 @@ class Centre:
         if vehicle is None:
             return
         railway = self._railway
-        railway.excuse(vehicle)
         outlook = railway.occupancy.look_ahead(vehicle, railway.rules)
         for rule in self._followers:
             rule.on_move(vehicle, outlook)

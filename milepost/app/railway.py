@@ -89,22 +89,10 @@ class Railway:
         profile = activation.profile if activation else None
         default_mps = activation.default_limit_mps if activation else None
         self.profile = profile or self.line.profile
-        self.limits = self._limits_of(self.profile, default_mps)
-        self._earlier_limits: dict[str, Limits] = {}
+        self.limits = self.limits_of(self.profile, default_mps)
 
-    def excuse(self, vehicle: Vehicle) -> None:
-        """A driver is not held to a lower limit that has yet to reach the cab."""
-        if vehicle.limit_mps is None or not (digest := self.deployment.carried_by(vehicle.id)):
-            return
-        limits = self._earlier_limits.get(digest)
-        if limits is None or self.now_s >= limits.until_s:
-            limits = self._limits_of(self.deployment.earlier[digest], self.limits.default_mps)
-            self._earlier_limits[digest] = limits
-        carried_mps = self.occupancy.limit_under_mps(vehicle, limits)
-        if carried_mps is None or carried_mps > vehicle.limit_mps:
-            vehicle.limit_mps = carried_mps
-
-    def _limits_of(self, profile: SpeedProfile, default_mps: float | None) -> Limits:
+    def limits_of(self, profile: SpeedProfile, default_mps: float | None) -> Limits:
+        """As of now, under the dispatchers' restrictions."""
         profile = overlaid(profile, self.deployment.restricted)
         return Limits(self.line.network, profile, self.now_s, default_mps)
 

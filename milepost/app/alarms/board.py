@@ -1,6 +1,6 @@
 """The alarms that stand, and every move in their life cycle."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Container, Iterable
 
 from msgspec import Struct
 from msgspec.structs import replace
@@ -45,6 +45,10 @@ class Board:
     def about(self, name: str) -> Iterable[AlarmKey]:
         """The active alarms that name something, as their subject or as the other."""
         return self._by_name.get(name, ())
+
+    def of_kinds(self, kinds: Container[str]) -> list[AlarmKey]:
+        """The active alarms of these kinds."""
+        return [key for key in self._seen_s if key.kind in kinds]
 
     def listed(self) -> tuple[Alarm, ...]:
         """In the order to deal with them."""

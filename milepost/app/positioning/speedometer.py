@@ -20,6 +20,8 @@ _SHORTEST_STEP_S = 0.75
 _LONGEST_STEP_S = 120.0
 _STEPS = 5
 _FIRM_STEPS = 15
+_MOST_DOUBTED = 5
+"""After this many impossible speeds in a row, movement is the better guide."""
 
 
 class Speedometer(Struct, array_like=True, gc=False):
@@ -33,6 +35,7 @@ class Speedometer(Struct, array_like=True, gc=False):
     compared_steps: int = 0
     reported_sum_mps: float = 0.0
     moved_sum_mps: float = 0.0
+    doubted: int = 0
 
     @property
     def ratio(self) -> float | None:
@@ -45,26 +48,38 @@ class Speedometer(Struct, array_like=True, gc=False):
         """Over the latest step alone."""
         return math.hypot(*self.steps_mps[-1]) if self.steps_mps else None
 
+    def least_mps(self, time_s: float) -> float:
+        """The slowest that it can be going, for when its speed is unknown."""
+        if self.believed_mps is not None:
+            return max(0.0, self.believed_mps - BRAKING_MPS2 * (time_s - self.believed_s))
+        if len(self.steps_mps) > 2:
+            return 0.0
+        return min((math.hypot(*step) for step in self.steps_mps), default=0.0)
+
     def read(self, time_s: float, point: complex, reported_mps: float | None) -> float | None:
         moved_mps = self._step(time_s, point)
         if reported_mps is None or (reported_mps == 0.0 and self._plainly_moving()):
-            speed_mps = self._derived_mps()
-            if speed_mps is None or not self._possible(speed_mps, time_s, None):
-                return None
-        else:
-            speed_mps = reported_mps
-            if not self._possible(speed_mps, time_s, moved_mps):
-                return None
-            if moved_mps is not None and self._under_way():
-                self.compared_steps += 1
-                self.reported_sum_mps = 0.98 * self.reported_sum_mps + speed_mps
-                self.moved_sum_mps = 0.98 * self.moved_sum_mps + moved_mps
-        self.believed_mps, self.believed_s = speed_mps, time_s
-        return speed_mps
+            return self._from_movement(time_s)
+        if not self._possible(reported_mps, time_s, moved_mps):
+            self.doubted += 1
+            return self._from_movement(time_s) if self.doubted > _MOST_DOUBTED else None
+        if moved_mps is not None and self._under_way():
+            self.compared_steps += 1
+            self.reported_sum_mps = 0.98 * self.reported_sum_mps + reported_mps
+            self.moved_sum_mps = 0.98 * self.moved_sum_mps + moved_mps
+        self.believed_mps, self.believed_s, self.doubted = reported_mps, time_s, 0
+        return reported_mps
 
     def skip_jump(self) -> None:
         """The next fix lies somewhere else, and the way there was no movement."""
         self.mark = None
+
+    def _from_movement(self, time_s: float) -> float | None:
+        speed_mps = self._derived_mps()
+        if speed_mps is None or not self._possible(speed_mps, time_s, None):
+            return None
+        self.believed_mps, self.believed_s = speed_mps, time_s
+        return speed_mps
 
     def _step(self, time_s: float, point: complex) -> float | None:
         """The speed over the step that this fix ends, if it ends one."""

@@ -40,8 +40,16 @@ class HeadOn(Rule):
             vehicle.lasted_s(HEAD_ON.name, holds=False)
         for key in railway.board.about(vehicle.id):
             if key.kind in (HEAD_ON.name, UNCONFIRMED.name):
-                delay_s = railway.rules.separation.clear_delay_s
-                railway.board.lapse(key, vehicle.fix.time_s, delay_s)
+                railway.board.lapse(key, vehicle.fix.time_s, self._clear_delay_s(key, vehicle))
+
+    def _clear_delay_s(self, key: AlarmKey, vehicle: Vehicle) -> float:
+        """One that falls silent may still be coming: the alarm stands until it counts as lost."""
+        rules = self.railway.rules
+        other = self.railway.vehicles.get(key.other if key.subject == vehicle.id else key.subject)
+        silent_s = vehicle.fix.time_s - other.fix.time_s if other else 0.0
+        if key.kind == HEAD_ON.name and silent_s > rules.separation.carry_forward_s:
+            return rules.staleness.lost_s
+        return rules.separation.clear_delay_s
 
     def _judge(self, vehicle: Vehicle, oncoming: Sighting) -> bool:
         """Returns whether the two are closing near enough for the delay to run."""

@@ -93,7 +93,9 @@ class Occupancy:
                 other = cover.vehicle
                 if other is vehicle or (fix.consist and fix.consist == other.fix.consist):
                     continue
-                age_s, speed_mps = fix.time_s - other.fix.time_s, other.location.speed_mps or 0.0
+                age_s, speed_mps = fix.time_s - other.fix.time_s, other.location.speed_mps
+                if speed_mps is None:
+                    speed_mps = other.tracking.speedometer.least_mps(other.fix.time_s)
                 moved_m = speed_mps * age_s
                 if not -carry_s <= age_s <= carry_s:
                     moved_m, speed_mps = (

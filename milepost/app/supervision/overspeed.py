@@ -34,14 +34,18 @@ class Overspeed(Rule):
         self._steps = lru_cache(maxsize=10_000)(self._steps_in_reach)
 
     def on_move(self, vehicle: Vehicle, outlook: Outlook) -> None:
-        speed_mps = vehicle.location.speed_mps
-        if speed_mps is None:
-            return
         board, time_s = self.railway.board, vehicle.fix.time_s
         active = board.active(_key(vehicle)) if board.about(vehicle.id) else None
+        speed_mps = vehicle.location.speed_mps
+        if speed_mps is None or vehicle.location.place is None:
+            if active:
+                self.give_up(active.key, vehicle)
+            return
         alarmed = active is not None and active.level == "alarm"
         if self._overspeeding(vehicle, speed_mps, alarmed):
-            if not (alarmed and active and speed_mps <= (active.peak or 0.0)):
+            if alarmed and active and speed_mps <= (active.peak or 0.0):
+                board.renew(active.key, time_s)
+            else:
                 text = (
                     f"{vehicle.id} at {kmh(speed_mps)} km/h in a {kmh(vehicle.limit_mps or 0)} "
                     f"limit {self.railway.where(vehicle)}"

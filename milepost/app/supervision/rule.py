@@ -2,7 +2,8 @@
 
 from typing import ClassVar
 
-from milepost.app.messages import Message
+from milepost.app.alarms.kinds import Priority
+from milepost.app.messages import AlarmKey, Message
 from milepost.app.railway import Railway
 from milepost.app.supervision.occupancy import Outlook
 from milepost.app.vehicle import Vehicle
@@ -20,3 +21,13 @@ class Rule:
 
     def on_message(self, message: Message) -> None:
         pass
+
+    def give_up(self, key: AlarmKey, vehicle: Vehicle) -> None:
+        """Ends an alarm that its vehicle's fixes have long been unable to bear out or clear."""
+        board, time_s = self.railway.board, vehicle.fix.time_s
+        alarm = board.active(key)
+        board.lapse(key, time_s, self.railway.rules.staleness.lost_s)
+        if alarm and alarm.priority > Priority.STATE and not board.active(key):
+            unknown = "speed" if vehicle.location.place else "place"
+            why = f"the {unknown} of {vehicle.id} is unknown"
+            self.railway.logbook.notice(time_s, f"“{alarm.title}” has ended only because {why}.")

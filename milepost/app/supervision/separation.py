@@ -33,9 +33,11 @@ class Separation(Rule):
             self._judge(vehicle, leader, vehicle.gap.needed_m)
 
         railway = self.railway
-        if vehicle.location.place and vehicle.location.speed_mps is not None:
-            for key in railway.board.about(vehicle.id):
-                if key.kind == SEPARATION.name and key.subject == vehicle.id:
+        for key in railway.board.about(vehicle.id):
+            if key.kind == SEPARATION.name and key.subject == vehicle.id:
+                if vehicle.location.place is None or vehicle.location.speed_mps is None:
+                    self.give_up(key, vehicle)
+                else:
                     delay_s = railway.rules.separation.clear_delay_s
                     railway.board.lapse(key, vehicle.fix.time_s, delay_s)
 
