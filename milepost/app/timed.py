@@ -18,6 +18,8 @@ class Timed(Struct, frozen=True, kw_only=True, omit_defaults=True):
 class LinesideEvent(Timed, frozen=True, kw_only=True):
     """From an interlocking, a crossing or a train describer, rather than from a vehicle."""
 
+    feed: str = ""
+
     def __post_init__(self) -> None:
         require_time(self.time_s)
 

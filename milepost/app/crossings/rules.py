@@ -69,7 +69,7 @@ class Equipment(_CrossingRule):
             for name, crossing in self.plan.crossings.items():
                 watch = railway.crossings.watch(name)
                 if isinstance(message, FeedChange) and message.state != "up":
-                    watch.lose_feed()
+                    watch.lose_feed(message.feed)
                 watch.expire(crossing, railway.now_s)
                 self._judge(crossing, watch, railway.now_s)
             self._judge_silence()

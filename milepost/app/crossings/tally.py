@@ -52,7 +52,7 @@ def tally(plan: Plan, messages: Iterable[Message], progress: Progress = ignore) 
             progress(index / len(events))
         if isinstance(event, FeedChange):
             for watch in crossings.watches.values():
-                watch.lose_feed()
+                watch.lose_feed(event.feed)
             continue
         concerned = plan.concerned(event)
         if not concerned and isinstance(event, m.SectionChange | m.AxleCount):

@@ -14,6 +14,7 @@ SIGN_OF_LIFE_S = 10
 _SILENT_S = 3 * SIGN_OF_LIFE_S
 # Equipment that sends only changes may be quiet because no train is near, or be cut off.
 _QUIET_S = 300
+_MOST_FEEDS = 8
 
 
 class Watch(Struct):
@@ -27,6 +28,8 @@ class Watch(Struct):
     known_since_s: float | None = None
     """None until it reports a state, and again once it has been lost."""
     gives_signs_of_life: bool = False
+    feeds: tuple[str, ...] = ()
+    """Those that have brought its events; an empty name where one did not say."""
     feed_lost: bool = False
     closed_since_s: float | None = None
     opened_s: float | None = None
@@ -37,6 +40,8 @@ class Watch(Struct):
         if self.silent(time_s):
             self._lose()
         self.heard_s, self.feed_lost = max(self.heard_s, time_s), False
+        if event.feed not in self.feeds:
+            self.feeds = (*self.feeds, event.feed) if len(self.feeds) < _MOST_FEEDS else ("",)
         if isinstance(event, m.SignOfLife):
             self.gives_signs_of_life = True
             return outcomes
@@ -65,8 +70,9 @@ class Watch(Struct):
             self._time_road(now_s)
             self.opened_s = None
 
-    def lose_feed(self) -> None:
-        """Events do not say which feed brought them, so any feed may have been theirs."""
+    def lose_feed(self, feed: str) -> None:
+        if self.feeds and feed not in self.feeds and "" not in self.feeds:
+            return
         self.feed_lost = True
         if not self.gives_signs_of_life:
             self._lose()

@@ -134,3 +134,10 @@ def test_simulated_equipment_raises_no_alarm_however_two_trams_meet():
             states.add(room.play(*equipment.step(START_S + second, extents)).mill.state)
         assert room.raised == []
         assert states == {"open", "warning", "closed", "train on crossing"}
+
+
+@pytest.mark.parametrize(("lost", "state"), [("tcp://box", "unknown"), ("udp://trains", "open")])
+def test_only_the_loss_of_its_own_feed_makes_a_crossing_unknown(lost, state):
+    free = m.SectionChange(time_s=START_S, section="Mill A1", state="free", feed="tcp://box")
+    down = FeedChange(time_s=START_S + 1, feed=lost, state="down")
+    assert Room().play(free, down).mill.state == state
