@@ -4,7 +4,7 @@ import heapq
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property, lru_cache
-from statistics import median
+from statistics import median, median_low
 from typing import NamedTuple
 
 from milepost.track_profiles.geodesy import LatLon, Plane
@@ -58,7 +58,10 @@ class Network:
     @cached_property
     def plane(self) -> Plane:
         ends = [t.points[i] for t in self.tracks.values() for i in (0, -1)]
-        return Plane(LatLon(median(p.lat for p in ends), median(p.lon for p in ends)))
+        lons = [p.lon for p in ends]
+        # Midway between longitudes either side of the date line lies the far side of the Earth.
+        lon = median(lons) if max(lons) - min(lons) <= 180 else median_low(lons)
+        return Plane(LatLon(median(p.lat for p in ends), lon))
 
     @cached_property
     def shapes_m(self) -> Mapping[str, tuple[tuple[float, float], ...]]:

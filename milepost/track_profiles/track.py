@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from math import remainder
 from typing import NamedTuple
 
 from milepost.track_profiles.geodesy import LatLon, offsets_m
@@ -70,7 +71,10 @@ class Track:
     def lat_lon(self, offset_m: float) -> LatLon:
         index, share = self.segment_at(offset_m)
         (lat0, lon0), (lat1, lon1) = self.points[index], self.points[index + 1]
-        return LatLon(lat0 + share * (lat1 - lat0), lon0 + share * (lon1 - lon0))
+        lat, east_deg = lat0 + share * (lat1 - lat0), lon1 - lon0
+        if -180.0 <= east_deg <= 180.0:
+            return LatLon(lat, lon0 + share * east_deg)
+        return LatLon(lat, remainder(lon0 + share * remainder(east_deg, 360), 360))
 
     def run_m(self, offset_m: float, direction: int) -> float:
         """The distance from the entry to an offset, running that way. It is its own inverse."""

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from milepost.track_profiles.running.course import STEP_M, Course, Floats
+from milepost.track_profiles.running.course import STEP_M, Floats, SteppedPath
 from milepost.track_profiles.running.path import Change, RunningPath
 from milepost.track_profiles.running.run import run
 from milepost.track_profiles.running.train import Train, require_within
@@ -18,7 +18,7 @@ _SLOWEST_STEP_MPS = 0.5
 @dataclass(frozen=True, eq=False)
 class Reference:
     name: str
-    course: Course
+    course: SteppedPath
     speed_mps: Floats
     acceleration_mps2: Floats
     """For each step."""
@@ -47,4 +47,4 @@ def step_test(train: Train, speed_mps: float, then: Change | None = None) -> Ref
         speeds_mps[jump:] = level_mps
     level = np.zeros(len(along_m) - 1)
     name = f"Step to {speed_mps:g} m/s" + (f", then {then.value:g} m/s" if then else "")
-    return Reference(name, Course(along_m, level, ()), speeds_mps, level, jump)
+    return Reference(name, SteppedPath(along_m, level, ()), speeds_mps, level, jump)

@@ -15,7 +15,7 @@ STEP_M = 1.0
 
 
 @dataclass(frozen=True, eq=False)
-class Course:
+class SteppedPath:
     along_m: Floats
     """The points between steps. Every stop is one."""
     gradient_permille: Floats
@@ -24,7 +24,7 @@ class Course:
     """The points at which the train must stand, after the start."""
 
     @classmethod
-    def of(cls, path: RunningPath) -> "Course":
+    def of(cls, path: RunningPath) -> "SteppedPath":
         # The step into a stop takes up the odd fraction, and is 0.5 to 1.5 m long.
         hops = [
             start.at_m + STEP_M * np.arange(round((end.at_m - start.at_m) / STEP_M))
@@ -38,9 +38,12 @@ class Course:
     def ceiling_mps(self, path: RunningPath, train: Train) -> Floats:
         """The speed allowed at each point. A limit holds until the rear has left it."""
         ceiling_mps = np.full_like(self.along_m, train.top_speed_mps)
-        for from_m, to_m, limit_mps in path.stretches():
-            first = np.searchsorted(self.along_m, from_m, "right") - 1
-            last = np.searchsorted(self.along_m, to_m + train.length_m)
+        from_m, to_m, limits_mps = np.array(path.stretches()).T
+        firsts = np.searchsorted(self.along_m, from_m, "right") - 1
+        lasts = np.searchsorted(self.along_m, to_m + train.length_m)
+        for first, last, limit_mps in zip(
+            firsts.tolist(), lasts.tolist(), limits_mps.tolist(), strict=True
+        ):
             under = ceiling_mps[first : last + 1]
             np.minimum(under, limit_mps, out=under)
         ceiling_mps[[0, *self.stops]] = 0.0

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from milepost.errors import BadInput
-from milepost.track_profiles.running.course import Course, Floats
+from milepost.track_profiles.running.course import Floats, SteppedPath
 from milepost.track_profiles.running.path import RunningPath, Stop
 from milepost.track_profiles.running.train import Train
 from milepost.units import KMH, kilometre_post
@@ -50,7 +50,7 @@ class Run:
 
     train: Train
     path: RunningPath
-    course: Course
+    course: SteppedPath
     speed_mps: Floats
     elapsed_s: Floats
     used_kwh: Floats
@@ -82,13 +82,15 @@ class Run:
 
     def unreached(self) -> list[Unreached]:
         """The stretches on which the train never comes up to the limit."""
-        found = []
-        for from_m, to_m, limit_mps in self.path.stretches():
-            first, last = np.searchsorted(self.along_m, (from_m, to_m))
-            reached_mps = float(self.speed_mps[first : last + 1].max())
-            if reached_mps + _REACHED_WITHIN_MPS < limit_mps < math.inf:
-                found.append(Unreached(from_m, to_m, limit_mps, reached_mps))
-        return found
+        stretches, speed_mps = self.path.stretches(), self.speed_mps
+        # Each stretch ends where the next begins, and the point there counts for both.
+        edges = np.searchsorted(self.along_m, [*(s[0] for s in stretches), self.path.end_m])
+        tops_mps = np.maximum(np.maximum.reduceat(speed_mps, edges[:-1]), speed_mps[edges[1:]])
+        return [
+            Unreached(from_m, to_m, limit_mps, top_mps)
+            for (from_m, to_m, limit_mps), top_mps in zip(stretches, tops_mps.tolist(), strict=True)
+            if top_mps + _REACHED_WITHIN_MPS < limit_mps < math.inf
+        ]
 
 
 def run(
@@ -98,7 +100,7 @@ def run(
     for from_m, _, limit_mps in path.stretches():
         if limit_mps < _CLOSED_BELOW_MPS:
             raise Impassable("the track is closed", from_m, "its limit is 0 km/h", path.name)
-    course = Course.of(path)
+    course = SteppedPath.of(path)
     passes = _Passes(train, path, course, effort)
     passes.brake(coast_above_mps)
     passes.pull()
@@ -112,7 +114,7 @@ def run(
 class _Passes:
     """Each lowers the speeds. Most steps are like the last, and reuse its acceleration."""
 
-    def __init__(self, train: Train, path: RunningPath, course: Course, effort: float) -> None:
+    def __init__(self, train: Train, path: RunningPath, course: SteppedPath, effort: float) -> None:
         self._train, self._name, self._course, self._effort = train, path.name, course, effort
         self._steps_m: list[float] = np.diff(course.along_m).tolist()
         self._gradients: list[float] = course.gradient_permille.round(6).tolist()
@@ -156,7 +158,7 @@ class _Passes:
         return Impassable(what, float(self._course.along_m[step]), why, self._name)
 
 
-def _used_kwh(train: Train, course: Course, speed_mps: Floats) -> Floats:
+def _used_kwh(train: Train, course: SteppedPath, speed_mps: Floats) -> Floats:
     force_n = (
         train.inertia_kg * course.accelerations_mps2(speed_mps)
         + np.polyval(train.davis_n[::-1], speed_mps[:-1])

@@ -7,7 +7,7 @@ from milepost.errors import BadInput
 from milepost.track_profiles.limits import Limits
 from milepost.track_profiles.line import Lineside, Route
 from milepost.track_profiles.profile import SpeedProfile, Stretch
-from milepost.track_profiles.running.course import Course
+from milepost.track_profiles.running.course import SteppedPath
 from milepost.track_profiles.running.routes import route_path
 from milepost.track_profiles.running.run import run
 from milepost.track_profiles.track import Leg
@@ -62,5 +62,5 @@ def test_track_without_a_limit_is_run_at_top_speed_and_is_not_unreached():
 @pytest.mark.parametrize("direction", [1, -1])
 def test_a_curve_resists_by_its_radius(direction):
     arc = [(200 * math.sin(n / 100), 200 * math.cos(n / 100)) for n in range(400)]
-    course = Course.of(path_of(line([track("main", *arc)]), direction))
+    course = SteppedPath.of(path_of(line([track("main", *arc)]), direction))
     assert course.gradient_permille[50:700] == pytest.approx(600 / 200, abs=0.02)
