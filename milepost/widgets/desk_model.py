@@ -2,7 +2,8 @@
 
 from PySide6.QtCore import QObject, Signal
 
-from milepost.app.desk import Desk
+from milepost.app.desk import Access, Desk, Mode
+from milepost.app.messages import Command
 from milepost.app.snapshot import VehicleView
 from milepost.track_profiles.gazetteer import Gazetteer
 from milepost.track_profiles.limits import Limits
@@ -29,9 +30,11 @@ class DeskModel(QObject):
 
     updated = Signal()
 
-    def __init__(self, desk: Desk, selection: Selection | None = None) -> None:
+    def __init__(
+        self, desk: Desk, selection: Selection | None = None, access: Access | None = None
+    ) -> None:
         super().__init__()
-        self.desk = desk
+        self.desk, self._access = desk, access
         self.line = desk.line
         self.ways = Ways(desk.line)
         self.gazetteer = Gazetteer(desk.line, self.ways)
@@ -43,6 +46,18 @@ class DeskModel(QObject):
     @property
     def selected(self) -> VehicleView | None:
         return self.snapshot.vehicles.get(self.selection.vehicle or "")
+
+    @property
+    def mode_word(self) -> str:
+        return (
+            "NOT LIVE" if self.desk.mode is Mode.LIVE and self.desk.fault else self.desk.mode.value
+        )
+
+    def objection(self, command: type[Command]) -> str:
+        """Why this desk cannot give such a command now; empty if it can."""
+        if self.desk.mode is Mode.REPLAY:
+            return "A replay shows what was done then, and cannot change it"
+        return self._access.objection(command) if self._access else ""
 
     def refresh(self) -> None:
         snapshot = self.desk.snapshot()

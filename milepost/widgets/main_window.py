@@ -1,5 +1,6 @@
 """The window: a top bar over the workspaces, and the beat that refreshes them."""
 
+import sys
 import time
 from functools import partial
 from pathlib import Path
@@ -25,7 +26,7 @@ from milepost.widgets.window.opening import Opening, may_stop_supervising
 from milepost.widgets.window.tabs import TABS, Tab
 from milepost.widgets.window.top_bar import TopBar
 from milepost.widgets.window.veil import Veil
-from milepost.widgets.workspace import EmptyWorkspace, Workspace
+from milepost.widgets.workspace import EmptyWorkspace, LoadingWorkspace, Workspace
 
 _BEAT_MS = 100
 _SOUND_CHECK_MS = 1000
@@ -45,6 +46,7 @@ class MainWindow(QMainWindow):
         self.banner, self.notices = label(role="banner"), NoticeBar()
         self.banner.setWordWrap(True)
         self._built: dict[str, Workspace] = {}
+        self._asked_for: set[str] = set()
         self._last_notice: Notice | None = None
         self._lay_out()
 
@@ -70,7 +72,7 @@ class MainWindow(QMainWindow):
         """The one in front."""
         tab = TABS[self.top_bar.tabs.currentIndex()]
         if tab.name not in self._built:
-            built = tab.build(self.room) or self._empty(tab)
+            built = self._loading(tab) or tab.build(self.room) or self._empty(tab)
             built.remembers &= self._remembers
             self._built[tab.name] = built
             self._stack.addWidget(built)
@@ -110,6 +112,8 @@ class MainWindow(QMainWindow):
         self.banner.setVisible(bool(fault))
         old = live and live.desk.fault and self.workspace.model is live
         self.veil.cover(self.workspace if old else None)
+        for workspace in self._built.values():
+            workspace.label_floating_panels()
         if live:
             blind = bool(live.desk.fault)
             if tune := self.annunciator.due(live.snapshot.alarms, time.monotonic(), blind):
@@ -158,6 +162,15 @@ class MainWindow(QMainWindow):
         column.addLayout(margins, 1)
         self.setCentralWidget(body)
         self.veil = Veil(body)
+
+    def _loading(self, tab: Tab) -> Workspace | None:
+        library = tab.slow_library
+        if not library or library in sys.modules or library in self._asked_for:
+            return None
+        self._asked_for.add(library)
+        loading = LoadingWorkspace(tab.name, library)
+        loading.loaded.connect(partial(self._discard, recordings=False, kind=LoadingWorkspace))
+        return loading
 
     def _empty(self, tab: Tab) -> Workspace:
         menu, why = self.menu, self.room.why_no_recording

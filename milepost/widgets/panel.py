@@ -57,6 +57,26 @@ def plain_tip(text: str) -> str:
     return f"<p style='white-space:pre-wrap'>{escape(text)}</p>" if text else ""
 
 
+def restyle(widget: QWidget, name: str, value: str) -> None:
+    if widget.property(name) != value:
+        widget.setProperty(name, value)
+        widget.style().polish(widget)
+
+
+class ModeBadge(QLabel):
+    """Hidden while it has no word."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setProperty("role", "mode")
+        self.hide()
+
+    def say(self, word: str) -> None:
+        self.setText(word)
+        self.setVisible(bool(word))
+        restyle(self, "mode", word)
+
+
 def button(action: QAction) -> QToolButton:
     result = QToolButton()
     result.setDefaultAction(action)
@@ -74,11 +94,13 @@ class Panel(QDockWidget):
         self.heading = ElidedLabel("heading")
         self.heading.setText(name.upper())
         self.heading.setToolTip("Drag to move this panel; double-click to float it")
+        self.mode = ModeBadge()
 
         title = frame("panelTitle")
         row = QHBoxLayout(title)
         row.setContentsMargins(12, 5, 6, 3)
         row.setSpacing(2)
+        row.addWidget(self.mode)
         row.addWidget(self.heading, 1)
         for widget in (*extras, *map(button, view.actions())):
             row.addWidget(widget)

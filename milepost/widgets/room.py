@@ -34,8 +34,7 @@ class Room(QObject):
 
     def objection(self, command: type[Command]) -> str:
         """Why the live desk cannot give such a command now; empty if it can."""
-        access = self.source.access if self.source else None
-        return access.objection(command) if access else ""
+        return self.live.objection(command) if self.live else ""
 
     def recording(self) -> tuple[Playback, DeskModel] | None:
         """The one that was opened, else the live desk's own."""
@@ -46,20 +45,24 @@ class Room(QObject):
                 self.why_no_recording = str(error)
                 return None
             assert self._playback
-            self._playback.seek(self.source.desk.snapshot().time_s - 60)
+            # At its very start, a record has no vehicle yet.
+            first_s = self._playback.timeline.start_s + 1
+            self._playback.seek(max(first_s, self.source.desk.snapshot().time_s - 60))
         return (self._playback, self._replayed) if self._playback and self._replayed else None
 
     def show_live(self, source: LiveSource) -> None:
         if self._recording_is_own or not self._playback:
             self._drop_recording()
         earlier, self.source = self.source, source
-        self.live = DeskModel(source.desk, self.selection)
+        self.selection.select(None)
+        self.live = DeskModel(source.desk, self.selection, source.access)
         self.live_replaced.emit()
         if earlier:
             earlier.desk.close()
 
     def show_recording(self, playback: Playback) -> None:
         self._drop_recording()
+        self.selection.select(None)
         self._take(playback, own=False)
 
     def replay_live_from(self, time_s: float) -> None:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
-from PySide6.QtGui import QColor, QPainter, QPaintEvent
+from PySide6.QtGui import QColor, QFontMetrics, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QAbstractItemView,
     QHeaderView,
@@ -98,6 +98,13 @@ class Table(QTableView, Generic[Item]):
         self.select(self._current_key, scroll=False)
         self.viewport().update()
 
+    def shrink_column(self, index: int) -> None:
+        """To its widest cell, which leaves more for the column that takes the rest."""
+        column, metrics = self.columns[index], QFontMetrics(theme.font(13, bold=True))
+        texts = {column.title, *(column.cell(item).text for item in self.items)}
+        widest_px = max(map(metrics.horizontalAdvance, texts)) + 12
+        self.setColumnWidth(index, min(column.width_px, widest_px))
+
     def select(self, key: Hashable, scroll: bool = True) -> None:
         self._current_key, self._syncing = key, True
         keys = [] if key is None else list(map(self._key, self.items))
@@ -168,10 +175,17 @@ class _Rows(QAbstractTableModel):
         if orientation is Qt.Orientation.Horizontal:
             column = self._table.columns[section]
             if role == Qt.ItemDataRole.DisplayRole:
-                return column.title
+                return self._title(section)
             if role == Qt.ItemDataRole.TextAlignmentRole:
                 return _RIGHT if column.right else _LEFT
         return None
+
+    def _title(self, section: int) -> str:
+        column, header = self._table.columns[section], self._table.horizontalHeader()
+        if not header.isSortIndicatorShown() or header.sortIndicatorSection() != section:
+            return column.title
+        arrow = "▴" if header.sortIndicatorOrder() is Qt.SortOrder.AscendingOrder else "▾"
+        return f"{arrow} {column.title}" if column.right else f"{column.title} {arrow}"
 
     def data(self, index: _Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
         if role not in (Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.ToolTipRole):
@@ -191,10 +205,14 @@ class _Painter(QStyledItemDelegate):
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: _Index) -> None:
         table, colours, rect = self._table, theme.current(), option.rect
         item, column = table.items[index.row()], table.columns[index.column()]
-        if table.selectionModel().isSelected(index):
-            painter.fillRect(rect, QColor(colours.selection))
-        elif tint := table.tint(item):
+        selected = table.selectionModel().isSelected(index)
+        if tint := table.tint(item):
             painter.fillRect(rect, tint)
+            if selected:  # Ruled, since a fill would hide the tint.
+                for y_px in (rect.top(), rect.bottom()):
+                    painter.fillRect(rect.left(), y_px, rect.width(), 1, QColor(colours.blue))
+        elif selected:
+            painter.fillRect(rect, QColor(colours.selection))
         text, colour, bold = column.cell(item)
         inner = rect.adjusted(4, 0, -4, 0)
         painter.setFont(self._fonts[bold])

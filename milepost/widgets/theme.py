@@ -18,8 +18,9 @@ class Theme:
     name: str
     ground: str
     panel: str
+    field: str
     raised: str
-    """Fields, grid lines, tunnels: just visible on a panel."""
+    """Buttons, grid lines, tunnels: just visible on a panel."""
     platform: str
     track: str
     muted: str
@@ -40,6 +41,7 @@ DARK = Theme(
     name="dark",
     ground="#14171c",
     panel="#1c2027",
+    field="#14171c",
     raised="#2b313b",
     platform="#454d5a",
     track="#6b7482",
@@ -55,6 +57,7 @@ LIGHT = Theme(
     name="light",
     ground="#dfe3e9",
     panel="#f8f9fb",
+    field="#ffffff",
     raised="#e3e7ed",
     platform="#bcc3ce",
     track="#8a93a1",
@@ -91,7 +94,8 @@ def apply(theme: Theme) -> None:
     palette = QPalette(QColor(theme.raised), QColor(theme.panel))
     for roles, colour in (
         ((role.WindowText, role.Text, role.ButtonText, role.HighlightedText), theme.text),
-        ((role.Base, role.Window, role.AlternateBase), theme.panel),
+        ((role.Window, role.AlternateBase), theme.panel),
+        ((role.Base,), theme.field),
         ((role.Highlight,), theme.selection),
         ((role.Link, role.Accent), theme.blue),
         ((role.PlaceholderText,), theme.muted),

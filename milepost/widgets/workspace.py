@@ -1,13 +1,16 @@
 """A tab of the window, whose panels dock, float and are remembered."""
 
-from PySide6.QtCore import Qt
+from importlib import import_module
+
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QHideEvent, QShowEvent
-from PySide6.QtWidgets import QMainWindow, QPushButton, QTabBar, QTabWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QMainWindow, QPushButton, QTabWidget, QVBoxLayout, QWidget
 
 from milepost.widgets import settings
 from milepost.widgets.actions import Action
 from milepost.widgets.desk_model import DeskModel
 from milepost.widgets.panel import Panel, frame, label
+from milepost.widgets.work import Job
 
 
 class Workspace(QMainWindow):
@@ -18,6 +21,7 @@ class Workspace(QMainWindow):
         self.remembers = True
         self._usual_state = self.saveState()
         self._arranged = False
+        self._panels: list[Panel] = []
         self._floating: list[Panel] = []
         self.setWindowFlags(Qt.WindowType.Widget)
         self.setDockNestingEnabled(True)
@@ -36,6 +40,11 @@ class Workspace(QMainWindow):
     def share_out(self) -> None:
         """Gives the panels their usual sizes."""
 
+    def label_floating_panels(self) -> None:
+        """On another monitor, a panel has no top bar to say whether it is live."""
+        for panel in self._panels:
+            panel.mode.say(self.model.mode_word if self.model and panel.isFloating() else "")
+
     def reset_panels(self) -> None:
         self.restoreState(self._usual_state)
         self.share_out()
@@ -53,15 +62,14 @@ class Workspace(QMainWindow):
         if not self._arranged:
             self._arranged = True
             self._usual_state = self.saveState()
-            for tabs in self.findChildren(QTabBar):
-                tabs.setElideMode(Qt.TextElideMode.ElideNone)
+            self._panels = self.findChildren(Panel)
             if not (self.remembers and self.restoreState(settings.blob(f"panels/{self.name}"))):
                 self.share_out()
 
     def hideEvent(self, event: QHideEvent) -> None:
         """A replayed panel left floating beside live ones would pass for live."""
         if not event.spontaneous() and self.model and self.model.desk.mode == "REPLAY":
-            self._floating = [p for p in self.findChildren(Panel) if p.isFloating()]
+            self._floating = [p for p in self._panels if p.isFloating()]
             for panel in self._floating:
                 panel.hide()
 
@@ -84,3 +92,20 @@ class EmptyWorkspace(Workspace):
             column.addWidget(button, alignment=Qt.AlignmentFlag.AlignCenter)
         column.addStretch()
         self.setCentralWidget(body)
+
+
+class LoadingWorkspace(EmptyWorkspace):
+    """Stands in while a slow library loads, during which alarms must still show and sound."""
+
+    loaded = Signal()
+
+    def __init__(self, name: str, library: str) -> None:
+        super().__init__(name, "Loading…")
+        Job(self, lambda _: import_module(library), self._end, self._end)
+
+    @property
+    def busy(self) -> bool:
+        return True
+
+    def _end(self, _: object) -> None:
+        self.loaded.emit()

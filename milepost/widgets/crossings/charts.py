@@ -74,7 +74,7 @@ def timeline(evidence: Evidence, chosen: str, chart: Chart) -> str:
     chart.plot.invertY(True)
     span_s = observed_s[0][0], max(observed_s[-1][1], observed_s[0][0] + 60)
     chart.plot.setRange(xRange=span_s, yRange=(-0.6, len(names) - 0.4), padding=0.01)
-    return "Closures; degraded ones are amber. Scroll to zoom."
+    return "Closures; amber is degraded, and a dim mark starts an unfinished one. Scroll to zoom."
 
 
 def distribution(evidence: Evidence, chosen: str, chart: Chart) -> str:

@@ -12,7 +12,7 @@ from milepost.widgets.table import Cell, Column, Table
 
 class States(Table[str]):
     def __init__(self, desk: DeskModel | None) -> None:
-        super().__init__([Column("Crossing", Cell), Column("State", self._state, 176)], key=str)
+        super().__init__([Column("Crossing", Cell, 140), Column("State", self._state)], key=str)
         self.setAccessibleName("Crossings")
         self.empty_text = "No crossings yet. Open a section log with its crossing table."
         self._desk, self._live = desk, True
@@ -33,6 +33,7 @@ class States(Table[str]):
     def _show(self, names: Sequence[str], live: bool) -> None:
         self._live = live
         self.show_items(names)
+        self.shrink_column(0)
         if names and self.current is None:
             self.select(names[0])
 

@@ -7,20 +7,20 @@ from PySide6.QtWidgets import QMessageBox, QVBoxLayout, QWidget
 
 from milepost.app.deployment.rollout import FAILED, Phase, Rollout, Stage, Transfer
 from milepost.app.deployment.state import Unit
+from milepost.app.deployment.versions import Version
 from milepost.app.desk import Mode
 from milepost.app.messages import STATUS_EVERY_S, SteerRollout
-from milepost.errors import MilepostError
 from milepost.units import duration_text
 from milepost.widgets import settings, theme
 from milepost.widgets.actions import Action
 from milepost.widgets.deployment.release_dialog import ReleaseDialog
-from milepost.widgets.deployment.versions import released_versions
+from milepost.widgets.deployment.versions import version_reader
 from milepost.widgets.deployment.wave_bars import WaveBars
 from milepost.widgets.desk_model import DeskModel
 from milepost.widgets.panel import ElidedLabel
 from milepost.widgets.room import Room
 from milepost.widgets.table import Cell, Column, Table
-from milepost.widgets.work import tell
+from milepost.widgets.work import start_work, tell
 
 _FIRST_TO_READ = (*FAILED, Stage.SENDING, Stage.VERIFIED, Stage.QUEUED, Stage.ACTIVE)
 
@@ -145,11 +145,13 @@ class RolloutBoard(QWidget):
         box.show()
 
     def _roll_back(self) -> None:
-        try:
-            *_, before, current = released_versions(self._room)
-        except MilepostError as error:
-            tell(self, "The version before cannot be read", str(error))
+        start_work(self, "Reading the version before", version_reader(self._room), self._offer_back)
+
+    def _offer_back(self, versions: list[Version]) -> None:
+        if len(versions) < 2:
+            tell(self, "There is nothing to roll back to", "The record holds no earlier version.")
             return
+        *_, before, current = versions
         dialog = ReleaseDialog(self._room, self._model, before.profile, current.number, self)
         dialog.comment.setText(f"Back to the limits of version {before.number}")
         dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QListWidget, QListWidgetItem
 from milepost.app.profiles.difference import Change
 from milepost.widgets import theme
 from milepost.widgets.panel import plain_tip
+from milepost.widgets.profiles.local_times import in_own_zone
 
 
 class ChangeList(QListWidget):
@@ -21,8 +22,10 @@ class ChangeList(QListWidget):
         self.raised: list[QListWidgetItem] = []
         for change in changes:
             word = "Raised" if change.raised else "Lowered"
-            item = QListWidgetItem(f"{word}: {change.what}. {change.where}", self)
-            item.setToolTip(plain_tip(change.text))
+            item = QListWidgetItem(
+                f"{word}: {in_own_zone(change.what, change)}. {change.where}", self
+            )
+            item.setToolTip(plain_tip(in_own_zone(change.text, change)))
             if change.raised:
                 item.setCheckState(Qt.CheckState.Unchecked)
                 item.setForeground(QColor(theme.current().amber))

@@ -6,7 +6,6 @@ from PySide6.QtWidgets import QHBoxLayout, QStackedLayout, QVBoxLayout, QWidget
 
 from milepost.app.alarms.alarm import Alarm, AlarmState
 from milepost.app.alarms.kinds import Priority
-from milepost.app.desk import Mode
 from milepost.app.findings import AlarmChange
 from milepost.app.logbook import FLOOD_ALARMS
 from milepost.app.messages import Acknowledge, Reinstate
@@ -16,6 +15,8 @@ from milepost.widgets.desk_model import DeskModel
 from milepost.widgets.dispatch.shelve_dialog import ShelveDialog
 from milepost.widgets.panel import ElidedLabel, button, label
 from milepost.widgets.table import Cell, Column, Table
+
+_LAST = 4
 
 
 class AlarmList(QWidget):
@@ -71,8 +72,10 @@ class AlarmList(QWidget):
         snapshot = self._model.snapshot
         self._tables.setCurrentIndex(self.history.isChecked())
         self.table.show_items(snapshot.alarms)
+        self.table.shrink_column(_LAST)
         if self.history.isChecked():
             self.past.show_items(reversed(snapshot.history))
+            self.past.shrink_column(_LAST)
         if self.table.current is None and snapshot.alarms:
             self.table.select(snapshot.alarms[0].key)
         count = snapshot.alarms_in_ten_minutes
@@ -85,8 +88,8 @@ class AlarmList(QWidget):
         self.guidance.setText(_guidance(alarm) if alarm else "")
         why_not = "" if alarm else "Select an alarm first"
         self.replay.forbid(why_not)
-        if self._model.desk.mode is Mode.REPLAY:
-            why_not = "A replay shows what was done then, and cannot change it"
+        if objection := self._model.objection(Acknowledge):
+            why_not = objection
         elif self.history.isChecked():
             why_not = "Leave the history first"
         self.acknowledge.forbid(why_not or ("" if alarm and alarm.asks else "It is answered"))

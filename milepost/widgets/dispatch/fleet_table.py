@@ -8,7 +8,6 @@ from PySide6.QtCore import QPoint, Qt, Signal
 from PySide6.QtGui import QShortcut
 from PySide6.QtWidgets import QLineEdit, QMenu
 
-from milepost.app.desk import Mode
 from milepost.app.messages import Withdraw
 from milepost.app.snapshot import VehicleView
 from milepost.units import kmh
@@ -116,8 +115,8 @@ class FleetTable(Table[VehicleView]):
         model, menu = self._desk_model, QMenu(self)
         command = Withdraw(time_s=model.snapshot.time_s, vehicle=vehicle.id, by=settings.operator())
         withdraw = Action("Take off the display", menu, lambda: model.desk.send(command))
-        if model.desk.mode is Mode.REPLAY:
-            withdraw.forbid("A replay cannot be changed")
+        if objection := model.objection(Withdraw):
+            withdraw.forbid(objection)
         elif not vehicle.stale:
             withdraw.forbid("Only a vehicle that has stopped reporting can be taken off")
         menu.setToolTipsVisible(True)

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 
 from milepost.app.snapshot import VehicleView
 from milepost.track_profiles.limits import Step
-from milepost.units import KMH, distance_text, duration_text, kilometre_post, kmh
+from milepost.units import KMH, distance_text, duration_text, kmh
 from milepost.widgets import theme
 from milepost.widgets.desk_model import DeskModel
 from milepost.widgets.dispatch.fleet_table import UNKNOWN, position_word
@@ -48,7 +48,7 @@ class SelectedVehicle(QWidget):
         self.titled.emit(" · ".join(filter(None, (vehicle.id, about.upper()))))
         station = fix.base_station and f"base {fix.base_station}"
         facts = (
-            place and kilometre_post(place.offset_m),
+            place and self._model.gazetteer.post(place),
             position_word(vehicle),
             fix.fix_type,
             station,

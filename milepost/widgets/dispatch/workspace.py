@@ -46,6 +46,7 @@ class RailwayWorkspace(Workspace):
         self.alarm_panel.setFeatures(
             self.alarm_panel.features() & ~Panel.DockWidgetFeature.DockWidgetClosable
         )
+        add_worksites(self, self.fleet_panel, world)
         self.vehicle.titled.connect(self.vehicle_panel.heading.setText)
         self.vehicle.refresh()
         QShortcut("Esc", self, lambda: model.selection.select(None))
@@ -69,7 +70,6 @@ class DispatchWorkspace(RailwayWorkspace):
     def __init__(self, room: Room, live: DeskModel) -> None:
         super().__init__("Dispatch", live, room.source.world if room.source else None)
         self.alarms.replay_wanted.connect(room.replay_live_from)
-        add_worksites(self, room)
         self._live = live
         self.schematic.place_menu_requested.connect(self._open_place_menu)
 

@@ -33,11 +33,14 @@ class FeedsDialog(QDialog):
         self._list.addWidget(self.empty)
         self._list.addWidget(self.table)
         self.remove = QPushButton("&Remove", autoDefault=False)
+        close = QPushButton("&Close", autoDefault=False)
+        close.setToolTip("The feeds carry on")
         self.adding = AddFeed(control)
 
         title = QHBoxLayout()
         title.addWidget(label("FEEDS", "heading"), 1)
         title.addWidget(self.remove)
+        title.addWidget(close)
         column = QVBoxLayout(self)
         column.setContentsMargins(16, 12, 16, 16)
         column.addLayout(title)
@@ -45,6 +48,7 @@ class FeedsDialog(QDialog):
         column.addWidget(label("ADD A FEED", "heading"))
         column.addWidget(self.adding)
 
+        close.clicked.connect(self.close)
         self.remove.clicked.connect(self._remove)
         self.table.itemSelectionChanged.connect(self._offer_removal)
         model.updated.connect(self._refresh)

@@ -64,6 +64,7 @@ class SerialForm(KindForm):
         self.look_again = QPushButton("Look again", autoDefault=False)
         self.look_again.clicked.connect(self._list_ports)
         row = QHBoxLayout()
+        row.setSpacing(6)
         row.addWidget(self.port, 1)
         row.addWidget(self.look_again)
         self._rows.addRow("Port", row)

@@ -16,6 +16,7 @@ from milepost.widgets.actions import Action
 from milepost.widgets.panel import label
 from milepost.widgets.profiles.editor import Editor
 from milepost.widgets.profiles.latest import Latest
+from milepost.widgets.profiles.local_times import in_own_zone
 from milepost.widgets.profiles.simulation import PAUSE_MS
 from milepost.widgets.table import Cell, Column, Item, Table
 
@@ -70,7 +71,7 @@ class InFull(QWidget):
 
     def _refresh(self) -> None:
         item = self._table.current
-        self._text.setText(item.text if item else "")
+        self._text.setText(in_own_zone(item.text, item) if item else "")
         self._text.setVisible(item is not None)
 
 
@@ -80,7 +81,7 @@ class ProblemList(_Findings[Problem]):
             editor,
             [
                 Column("", _gravity, 84),
-                Column("Problem", lambda problem: Cell(problem.what)),
+                Column("Problem", lambda problem: Cell(in_own_zone(problem.what, problem))),
                 Column("Place", lambda problem: Cell(problem.where, theme.current().muted), 210),
             ],
         )
@@ -129,7 +130,7 @@ class ChangeList(_Findings[Change]):
             editor,
             [
                 Column("", _trend, 84),
-                Column("Change", lambda change: Cell(change.what)),
+                Column("Change", lambda change: Cell(in_own_zone(change.what, change))),
                 Column("Place", lambda change: Cell(change.where, theme.current().muted)),
             ],
         )

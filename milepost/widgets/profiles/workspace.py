@@ -2,13 +2,13 @@
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QHBoxLayout, QToolBar
+from PySide6.QtWidgets import QToolBar
 
-from milepost.errors import MilepostError
+from milepost.app.deployment.versions import Version
 from milepost.widgets.actions import Action
 from milepost.widgets.deployment.board import RolloutBoard
 from milepost.widgets.deployment.release_dialog import ReleaseDialog
-from milepost.widgets.deployment.versions import released_versions
+from milepost.widgets.deployment.versions import version_reader
 from milepost.widgets.desk_model import DeskModel
 from milepost.widgets.dispatch.workspace import ACROSS, BOTTOM, DOWN, TOP
 from milepost.widgets.panel import Panel, label
@@ -18,6 +18,7 @@ from milepost.widgets.profiles.edit_actions import EditActions
 from milepost.widgets.profiles.editor import Editor
 from milepost.widgets.profiles.history import VersionList
 from milepost.widgets.profiles.keeper import DraftKeeper
+from milepost.widgets.profiles.latest import Latest
 from milepost.widgets.profiles.limits_view import LimitsView
 from milepost.widgets.profiles.review import ChangeList, InFull, ProblemList
 from milepost.widgets.profiles.running_times import OutOfReach, RunningTimes, TrainChoice, summary
@@ -25,9 +26,6 @@ from milepost.widgets.profiles.section_table import SectionTable
 from milepost.widgets.profiles.simulation import Simulation
 from milepost.widgets.room import Room
 from milepost.widgets.workspace import Workspace
-
-# A title without buttons would be lower than its neighbours, and clip its heading.
-_BUTTON_PX = 24
 
 
 class ProfilesWorkspace(Workspace):
@@ -49,6 +47,7 @@ class ProfilesWorkspace(Workspace):
         self.out_of_reach = OutOfReach(editor, self.simulation)
         self.board = RolloutBoard(room, model)
         self._listed_version: int | None = None
+        self._versions = Latest(self, self._show_versions, self._show_no_versions)
         self._lay_out()
 
         self.addActions([self.bar.undo, self.bar.redo])
@@ -73,7 +72,7 @@ class ProfilesWorkspace(Workspace):
     @property
     def busy(self) -> bool:
         parts = self.simulation, self.limits, self.changes, self.problems, self.driving
-        return any(part.busy for part in parts)
+        return self._versions.busy or any(part.busy for part in parts)
 
     def share_out(self) -> None:
         for panels, shares, total_px, way in (
@@ -118,9 +117,6 @@ class ProfilesWorkspace(Workspace):
         self.history_panel = Panel("History", self.history)
         for panel in (self.check_panel, self.time_panel, self.reach_panel, self.history_panel):
             self.tabifyDockWidget(self.change_panel, panel)
-        for panel in (self.table_panel, self.reach_panel):
-            if title := panel.titleBarWidget().findChild(QHBoxLayout):
-                title.addStrut(_BUTTON_PX)
         self.limit_panel.raise_()
         self.change_panel.raise_()
 
@@ -133,13 +129,15 @@ class ProfilesWorkspace(Workspace):
     def _list_versions(self) -> None:
         if self._listed_version != self.editor.active.version:
             self._listed_version = self.editor.active.version
-            try:
-                versions = released_versions(self.room)
-            except MilepostError as error:
-                self.history.empty_text = f"The versions cannot be read: {error}"
-                versions = []
-            self.history.show_items(versions[::-1])
-            self.changes.list_versions(versions)
+            self._versions.ask(version_reader(self.room))
+
+    def _show_versions(self, versions: list[Version]) -> None:
+        self.history.show_items(versions[::-1])
+        self.changes.list_versions(versions)
+
+    def _show_no_versions(self, cause: str) -> None:
+        self.history.empty_text = f"The versions cannot be read: {cause}"
+        self._show_versions([])
 
     def _show_state(self) -> None:
         blocking = sum(problem.blocks for problem in self.problems.items)

@@ -56,6 +56,7 @@ class EventList(Table[Event]):
         self.empty_text = "Nothing matches" if events else "This recording has no alarm or bookmark"
         matches = (event for event in events if query.fits(f"{event.title} {event.text}"))
         self.show_items(sorted(matches, key=lambda event: event.time_s))
+        self.shrink_column(len(_COLUMNS) - 1)
 
 
 def _symbol(event: Event) -> Cell:

@@ -1,7 +1,7 @@
 """How far what is shown can be trusted, in a few words and in full."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDialog, QPlainTextEdit, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QPlainTextEdit, QVBoxLayout, QWidget
 
 from milepost.app.desk import Mode
 from milepost.app.findings import Refusal
@@ -13,7 +13,7 @@ from milepost.widgets.table import Cell, Column, Table
 
 
 def health(model: DeskModel) -> tuple[list[str], list[str]]:
-    """Plain facts, and those that someone should look at."""
+    """Plain facts, the least needed last, and those that someone should look at."""
     snapshot, facts, troubles = model.snapshot, [], []
     if model.desk.mode is Mode.LIVE:
         down = sum(feed.state in ("down", "connecting") for feed in snapshot.feeds)
@@ -23,14 +23,14 @@ def health(model: DeskModel) -> tuple[list[str], list[str]]:
             troubles.append(f"{down} of {len(snapshot.feeds)} feeds down")
         else:
             facts.append("Feed ok" if len(snapshot.feeds) == 1 else "Feeds ok")
-    fresh = sum(not vehicle.stale for vehicle in snapshot.vehicles.values())
-    facts.append(f"{fresh} of {len(snapshot.vehicles)} reporting")
-    if snapshot.profile.version:
-        facts.append(f"Profile v{snapshot.profile.version}")
+    fleet = [vehicle for vehicle in snapshot.vehicles.values() if vehicle.fix.role == "vehicle"]
+    facts.append(f"{sum(not vehicle.stale for vehicle in fleet)} of {len(fleet)} reporting")
     if snapshot.recording:
         facts.append("Recording")
     elif model.desk.mode is not Mode.REPLAY:
         (troubles if model.desk.mode is Mode.LIVE else facts).append("Not recorded")
+    if snapshot.profile.version:
+        facts.append(f"Profile v{snapshot.profile.version}")
     if refused := sum(n for reason, n in snapshot.refusal_counts.items() if reason != REPEAT):
         troubles.append(f"{refused:,} refused")
     return facts, troubles
@@ -59,6 +59,9 @@ class DataQualityDialog(QDialog):
         column.addWidget(label("REFUSED", "heading"))
         column.addWidget(self.counts)
         column.addWidget(self.latest, 2)
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+        buttons.rejected.connect(self.reject)
+        column.addWidget(buttons)
         model.updated.connect(self._refresh)
         self._refresh()
 

@@ -14,6 +14,7 @@ class Tab(NamedTuple):
     empty_text: str
     shows_recording: bool = False
     """It is then built anew for each recording, and not only for each live desk."""
+    slow_library: str = ""
 
 
 def _dispatch(room: Room) -> Workspace | None:
@@ -55,6 +56,6 @@ TABS = (
     Tab("Dispatch", _dispatch, "Nothing is being watched live."),
     Tab("Replay", _replay, "Open a log or a record, or drop one here.", shows_recording=True),
     Tab("Profiles", _profiles, "Watch a line, or open a recording, to edit its limits.", True),
-    Tab("Crossings", _crossings, "", shows_recording=True),
-    Tab("Reports", _reports, "Open a log or a record to report on it.", shows_recording=True),
+    Tab("Crossings", _crossings, "", True, "pandas"),
+    Tab("Reports", _reports, "Open a log or a record to report on it.", True, "pandas"),
 )

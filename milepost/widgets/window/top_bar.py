@@ -3,14 +3,23 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QMenu, QTabBar, QToolButton, QWidget
+from PySide6.QtWidgets import (
+    QFrame,
+    QHBoxLayout,
+    QMenu,
+    QSizePolicy,
+    QTabBar,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
 
 from milepost.app.alarms.kinds import Priority
 from milepost.app.desk import Access, Mode
 from milepost.app.messages import Acknowledge
 from milepost.widgets import clock, theme
 from milepost.widgets.desk_model import DeskModel
-from milepost.widgets.panel import ElidedLabel, label, plain_tip
+from milepost.widgets.panel import ElidedLabel, ModeBadge, label, plain_tip, restyle
 from milepost.widgets.window.health import health
 
 
@@ -27,35 +36,31 @@ class TopBar(QFrame):
         title.setToolTip("Open, connect and set up (F10)")
         title.setShortcut("F10")
         self.line_name = ElidedLabel()
-        self.line_name.setMinimumWidth(60)
-        self.line_name.setMaximumWidth(170)
+        # Fixed, or the tabs would move from under the pointer as alarms come and go.
+        self.line_name.setFixedWidth(126)
+        self.line_name.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Preferred)
         self.tabs = QTabBar(drawBase=False, expanding=False, usesScrollButtons=False)
         self.tabs.setObjectName("workspaces")
         self.tabs.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         for number, name in enumerate(workspaces):
             self.tabs.addTab(name)
             self.tabs.setTabToolTip(number, f"Ctrl+{number + 1}")
-        self.trouble, self.health = _flat("trouble"), ElidedLabel(right=True)
+        self.trouble, self.health = _flat("trouble"), ElidedLabel("health", right=True)
         self.trouble.clicked.connect(self.health_clicked)
         self.counts = {p: _flat("count") for p in (Priority.HIGH, Priority.MEDIUM, Priority.LOW)}
-        self.mode, self.clock, self.zone = (
-            label(role="mode"),
-            label(role="clock"),
-            label(role="muted"),
-        )
+        self.mode, self.clock, self.zone = ModeBadge(), label(role="clock"), label(role="zone")
 
         row = QHBoxLayout(self)
         row.setContentsMargins(8, 0, 14, 0)
         row.addWidget(title)
-        row.addWidget(self.line_name, 1)
+        row.addWidget(self.line_name)
         row.addWidget(self.tabs)
-        row.addWidget(self.health, 3)
-        row.addWidget(self.trouble)
+        row.addLayout(_stacked(self.health, self.trouble), 1)
         for count in self.counts.values():
             count.clicked.connect(self.counts_clicked)
             row.addWidget(count)
-        for widget in (self.mode, self.clock, self.zone):
-            row.addWidget(widget, alignment=Qt.AlignmentFlag.AlignVCenter)
+        row.addWidget(self.mode, alignment=Qt.AlignmentFlag.AlignVCenter)
+        row.addLayout(_stacked(self.clock, self.zone))
 
     def show_state(
         self,
@@ -65,15 +70,13 @@ class TopBar(QFrame):
         access: Access | None,
     ) -> None:
         """Health and alarms are the live desk's, whichever workspace is in front."""
-        for widget in (self.mode, self.clock, self.zone):
+        self.mode.say(shown.mode_word if shown else "")
+        for widget in (self.clock, self.zone):
             widget.setVisible(shown is not None)
         watched = live or shown
         if shown:
             moment, mode = clock.local(shown.snapshot.time_s), shown.desk.mode
             self.line_name.setText(shown.line.name)
-            word = "NOT LIVE" if mode is Mode.LIVE and shown.desk.fault else mode.value
-            self.mode.setText(word)
-            _restyle(self.mode, "mode", word)
             self.clock.setText(f"{moment:%H:%M:%S}")
             self.zone.setText(f"{moment:%d %b %Y %Z}" if mode is Mode.REPLAY else f"{moment:%Z}")
         facts, troubles = health(watched) if watched else ([], [])
@@ -85,7 +88,9 @@ class TopBar(QFrame):
             )
         if live and sound_fault:
             troubles.append(sound_fault)
-        prefix = "Live: " if live and shown is not live else ""
+        prefix = ""
+        if live and shown is not live:
+            prefix = "Live: " if live.desk.mode is Mode.LIVE else "Demo: "
         self.health.setText(prefix + " · ".join(facts))
         self.trouble.setText(f"△ {' · '.join(troubles)}")
         self.trouble.setVisible(bool(troubles))
@@ -98,7 +103,7 @@ class TopBar(QFrame):
             count.setToolTip(
                 plain_tip(f"{prefix}{len(alarms)} of {priority.name.lower()} priority, {new} new")
             )
-            _restyle(count, "look", f"{priority.name} new" if new else priority.name)
+            restyle(count, "look", f"{priority.name} new" if new else priority.name)
 
 
 def _flat(role: str, text: str = "") -> QToolButton:
@@ -109,7 +114,12 @@ def _flat(role: str, text: str = "") -> QToolButton:
     return result
 
 
-def _restyle(widget: QWidget, name: str, value: str) -> None:
-    if widget.property(name) != value:
-        widget.setProperty(name, value)
-        widget.style().polish(widget)
+def _stacked(upper: QWidget, lower: QWidget) -> QVBoxLayout:
+    """Two rows, as one is too short for a small screen with alarms standing."""
+    column = QVBoxLayout()
+    column.setSpacing(0)
+    column.addStretch()
+    column.addWidget(upper)
+    column.addWidget(lower, alignment=Qt.AlignmentFlag.AlignRight)
+    column.addStretch()
+    return column

@@ -1,10 +1,10 @@
-"""Worksites in the Dispatch workspace. The panel appears with the first worker."""
+"""Worksites beside the fleet. The panel appears with the first worker."""
 
 from collections.abc import Mapping
 
-from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
+from milepost.app.simulation.world import World
 from milepost.app.worksites.terminal import Terminal, TerminalsAtHand
 from milepost.app.worksites.verdict import Verdict
 from milepost.app.worksites.wording import summary
@@ -12,7 +12,6 @@ from milepost.widgets import theme
 from milepost.widgets.actions import Action
 from milepost.widgets.desk_model import DeskModel
 from milepost.widgets.panel import Panel
-from milepost.widgets.room import Room
 from milepost.widgets.table import Cell, Column, Table
 from milepost.widgets.worksites import looks
 from milepost.widgets.worksites.terminal_window import TerminalWindow
@@ -75,16 +74,14 @@ def _state(site: _Site) -> Cell:
     return Cell(looks.title(level), looks.colour(level, theme.current()), bold=level != "clear")
 
 
-def add_worksites(workspace: Workspace, room: Room) -> None:
-    model, world = workspace.model, room.source and room.source.world
+def add_worksites(workspace: Workspace, fleet: Panel, world: World | None) -> None:
+    model = workspace.model
     assert model
     terminals: Mapping[str, Terminal] = (
         world.terminals if isinstance(world, TerminalsAtHand) else {}
     )
     panel = Panel("Worksites", WorksiteTable(model, terminals))
-    workspace.add_panel(panel, Qt.DockWidgetArea.BottomDockWidgetArea)
-    if fleet := workspace.findChild(Panel, "Fleet"):
-        workspace.tabifyDockWidget(fleet, panel)
+    workspace.tabifyDockWidget(fleet, panel)
     panel.hide()
 
     def appear() -> None:

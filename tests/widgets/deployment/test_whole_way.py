@@ -70,6 +70,6 @@ def test_a_lowered_limit_reaches_every_tram_and_slows_them(qtbot, window):
     with qtbot.waitSignal(back.accepted, timeout=PATIENCE_MS):
         click(back, "Sign and deploy")
     versions._known.clear()
-    first, lowered, again = versions.released_versions(window.room)
+    first, lowered, again = versions.version_reader(window.room)(lambda share: None)
     assert (lowered.number, lowered.author, lowered.comment) == (2, "desk 1", "Worn rail")
     assert (again.number, again.profile.stretches) == (3, first.profile.stretches)
