@@ -136,7 +136,8 @@ class Navigator:
         self.guessing = location.quality is not Quality.GOOD
 
     def _find(self, track: str, offset_m: float) -> tuple[Way, float] | None:
-        within_m = _SLACK_M + 2 * self.doubt_m
+        # Three times the doubt covers a wheel that is worn by a quarter and not yet measured.
+        within_m = _SLACK_M + (2 if self._wheel.calibrated else 3) * self.doubt_m
         return self.way.find(track, offset_m, self.front_m, within_m) if self.way else None
 
     def _from_first_tag(self, tag: Lineside) -> tuple[Way, float] | None:

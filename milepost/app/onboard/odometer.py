@@ -26,6 +26,7 @@ class Odometer:
         self._opened: tuple[float, int] | None = None
         self._middle_s = self._mean_mps = self._rate_mps2 = self._slipping_s = 0.0
         self._slip_sign = 1
+        self._pulse_m = wheel.pulse_m
 
     def restart(self) -> None:
         """The clock has been put back."""
@@ -34,6 +35,10 @@ class Odometer:
     def count(self, time_s: float, pulses: int) -> float:
         """The metres run since the last count. Taking back what slipped may make them negative."""
         pulse_m, opened = self._wheel.pulse_m, self._opened
+        if pulse_m != self._pulse_m:
+            # A wheel that has been measured anew has not changed its speed.
+            self._mean_mps *= pulse_m / self._pulse_m
+            self._pulse_m = pulse_m
         run_m, self.pulses, self.slip_m = (pulses - self.pulses) * pulse_m, pulses, 0.0
         if opened is None:
             self._opened = time_s, pulses

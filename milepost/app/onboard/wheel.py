@@ -10,7 +10,7 @@ from milepost.app.rule_set import OnboardRules
 
 # Nearer points count as one, as a pair of tags does: the test below would let slip through.
 _LEAST_APART_M = 150.0
-_PLAUSIBLE_SHARES = (0.75, 1.02)
+_PLAUSIBLE_SHARES = (0.75, 1.1)
 _WORTH_STORING_M = 0.0005
 
 

@@ -199,3 +199,11 @@ def test_the_survey_of_a_mark():
     assert judge_mark(close, 3, 3.5).objection == "may be taken for the end"
     assert judge_mark([1.0] * 10 + [4.0] * 10, 3, 20).objection == "too few fixes inside"
     assert judge_mark([*close, 100.0], 3, 20).objection == "fixes too scattered"
+
+
+@pytest.mark.parametrize("wheel_m", [0.55, 0.6, 0.74])
+def test_measuring_a_wheel_far_from_new_is_not_taken_for_a_slide(wheel_m):
+    ride = Ride(tagged(), wheel_m=wheel_m).run_to(990, 50)
+    assert ride.cab.wheel_diameter_m == pytest.approx(wheel_m, abs=0.003)
+    assert not any(cab.health.slipped for _, cab in ride.seen)
+    assert ride.error_m < 2
