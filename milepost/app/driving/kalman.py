@@ -10,6 +10,8 @@ _SPEED_DRIFT = 0.03**2
 _RESPONSE_DRIFT = 0.002**2
 _RESPONSE_VARIANCE = 0.05**2
 _RESPONSE_RANGE = (0.5, 2.0)
+# Gentler commands mostly answer the noise, and learning from them makes a cruising train light.
+_TELLING_COMMAND = 0.4
 
 
 class SpeedFilter:
@@ -39,6 +41,8 @@ class SpeedFilter:
         if self.speed_mps <= 0:
             # A brake that holds a standing train tells nothing of its mass.
             self.speed_mps = gained_mps = self._covariance = 0.0
+        if abs(command) < _TELLING_COMMAND:
+            gained_mps = 0.0
         shared = gained_mps * self._response_variance
         self._speed_variance += gained_mps * (2 * self._covariance + shared)
         self._speed_variance += _SPEED_DRIFT * elapsed_s

@@ -8,7 +8,7 @@ from milepost.app.driving.controllers import CONTROLLERS
 from milepost.app.driving.reference import planned, step_test
 from milepost.app.driving.trial import Conditions, drive
 from milepost.app.driving.tuning import Tuning
-from milepost.track_profiles.running.path import Change
+from milepost.track_profiles.running.path import Change, RunningPath, Stop
 from milepost.track_profiles.running.run import Impassable
 from tests.trains import METRO, PLAIN, light_metro_file, path
 
@@ -90,3 +90,10 @@ def test_the_default_meets_its_targets_on_the_docklands_line(docklands, seed):
     plain = drive(*docklands, "pd", conditions).scores
     assert scores.iae < plain.iae
     assert scores.ise < plain.ise
+
+
+def test_a_long_slow_cruise_does_not_make_it_forget_the_mass():
+    tram = read_train()
+    stops, limits_mps = (Stop(0), Stop(6000)), (Change(0, 25 / 3.6),)
+    reference = planned(tram, RunningPath(name="slow", stops=stops, limits_mps=limits_mps))
+    assert all(drive(tram, reference, conditions=noisy(s)).scores.on_target for s in (1, 2, 3))
