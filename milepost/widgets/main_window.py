@@ -170,6 +170,7 @@ class MainWindow(QMainWindow):
         self._asked_for.add(library)
         loading = LoadingWorkspace(tab.name, library)
         loading.loaded.connect(partial(self._discard, recordings=False, kind=LoadingWorkspace))
+        loading.loaded.connect(self._show_workspace)
         return loading
 
     def _empty(self, tab: Tab) -> Workspace:

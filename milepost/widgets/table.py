@@ -207,6 +207,7 @@ class _Painter(QStyledItemDelegate):
         item, column = table.items[index.row()], table.columns[index.column()]
         selected = table.selectionModel().isSelected(index)
         if tint := table.tint(item):
+            painter.fillRect(rect, QColor(colours.panel))
             painter.fillRect(rect, tint)
             if selected:  # Ruled, since a fill would hide the tint.
                 for y_px in (rect.top(), rect.bottom()):

@@ -2,8 +2,8 @@
 
 from importlib import import_module
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QHideEvent, QShowEvent
+from PySide6.QtCore import QEvent, Qt, Signal
+from PySide6.QtGui import QHideEvent, QMouseEvent, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QMainWindow, QPushButton, QTabWidget, QVBoxLayout, QWidget
 
 from milepost.widgets import settings
@@ -14,6 +14,9 @@ from milepost.widgets.work import Job
 
 
 class Workspace(QMainWindow):
+    arranged = Signal()
+    """The panels have been put where they were remembered, or where they usually are."""
+
     def __init__(self, name: str, model: DeskModel | None = None) -> None:
         """`model` is the desk whose mode and clock the top bar shows while this is in front."""
         super().__init__()
@@ -21,6 +24,8 @@ class Workspace(QMainWindow):
         self.remembers = True
         self._usual_state = self.saveState()
         self._arranged = False
+        # Until the user has had a hand in them, the panels keep their shares of any window.
+        self._by_hand = False
         self._panels: list[Panel] = []
         self._floating: list[Panel] = []
         self.setWindowFlags(Qt.WindowType.Widget)
@@ -47,6 +52,8 @@ class Workspace(QMainWindow):
 
     def reset_panels(self) -> None:
         self.restoreState(self._usual_state)
+        self._by_hand = False
+        self.arranged.emit()
         self.share_out()
 
     def remember(self) -> None:
@@ -54,6 +61,20 @@ class Workspace(QMainWindow):
             for panel in self._floating:
                 panel.show()
             settings.keep(f"panels/{self.name}", self.saveState())
+            settings.keep(f"by-hand/{self.name}", "yes" if self._by_hand else "")
+
+    def event(self, event: QEvent) -> bool:
+        pressed = event.type() == QEvent.Type.MouseButtonPress
+        if pressed and isinstance(event, QMouseEvent) and not self.childAt(event.position()):
+            self._take_by_hand()  # On the bar between two panels.
+        return super().event(event)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        if self._arranged and not self._by_hand:
+            self.share_out()
+
+    def _take_by_hand(self) -> None:
+        self._by_hand = True
 
     def showEvent(self, event: QShowEvent) -> None:
         for panel in self._floating:
@@ -63,8 +84,13 @@ class Workspace(QMainWindow):
             self._arranged = True
             self._usual_state = self.saveState()
             self._panels = self.findChildren(Panel)
-            if not (self.remembers and self.restoreState(settings.blob(f"panels/{self.name}"))):
+            if self.remembers and self.restoreState(settings.blob(f"panels/{self.name}")):
+                self._by_hand = bool(settings.text(f"by-hand/{self.name}"))
+            self.arranged.emit()
+            if not self._by_hand:
                 self.share_out()
+            for panel in self._panels:
+                panel.topLevelChanged.connect(self._take_by_hand)
 
     def hideEvent(self, event: QHideEvent) -> None:
         """A replayed panel left floating beside live ones would pass for live."""

@@ -34,9 +34,12 @@ def open_restriction_menu(model: DeskModel, parent: QWidget, place: Place, point
     actions = [
         Action("Restrict speed here…", menu, lambda: RestrictionDialog(model, place, parent).show())
     ]
+    actions[0].forbid(model.objection(Restrict))
     for placed in model.snapshot.deployment.restrictions:
         text = _describe(model, placed).replace("&", "&&")
         actions.append(Action(f"Lift {text}", menu, partial(_lift, model, placed)))
+        actions[-1].forbid(model.objection(LiftRestriction))
+    menu.setToolTipsVisible(True)
     menu.addActions(actions)
     menu.popup(point)
 

@@ -51,7 +51,7 @@ class FleetTable(Table[VehicleView]):
             Column(
                 "Route", _plain(lambda v: v.fix.route), 62, order=lambda v: _natural(v.fix.route)
             ),
-            Column("Run", _plain(lambda v: v.fix.run), 50, order=lambda v: _natural(v.fix.run)),
+            Column("Run", _plain(lambda v: v.fix.run), 78, order=lambda v: _natural(v.fix.run)),
             Column("Place", _plain(self._place)),
             Column("km/h", _speed, 54, right=True, order=lambda v: v.speed_mps),
             Column("Limit", _plain(_limit), 54, right=True, order=lambda v: v.limit_mps),

@@ -7,6 +7,8 @@ from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
 from milepost.app.snapshot import VehicleView
+from milepost.app.worksites.verdict import Verdict
+from milepost.app.worksites.wording import summary
 from milepost.track_profiles.limits import Step
 from milepost.units import KMH, distance_text, duration_text, kmh
 from milepost.widgets import theme
@@ -15,6 +17,7 @@ from milepost.widgets.dispatch.fleet_table import UNKNOWN, position_word
 from milepost.widgets.dispatch.unit_facts import unit_line
 from milepost.widgets.dispatch.vehicle_chart import VehicleChart
 from milepost.widgets.panel import label, plain_tip
+from milepost.widgets.worksites import looks
 
 _ALIGN = Qt.AlignmentFlag
 
@@ -65,6 +68,9 @@ class SelectedVehicle(QWidget):
                 painter.setPen(QColor(theme.current().muted))
                 painter.drawText(self.rect(), _ALIGN.AlignCenter, text)
                 return
+            if verdict := model.snapshot.worksites.verdicts.get(vehicle.id):
+                self._draw_worksite(painter, verdict)
+                return
             braking, place = model.desk.rules.braking, vehicle.location.place
             pace_mps = max(60 * KMH, vehicle.limit_mps or 0.0, vehicle.speed_mps or 0.0)
             reach_m = 100 * math.ceil(2 * braking.distance_m(pace_mps) / 100)
@@ -81,6 +87,18 @@ class SelectedVehicle(QWidget):
             )
             area = QRectF(self.rect()).adjusted(36, 70 if said else 54, -8, -22)
             VehicleChart(vehicle, ahead, braking, reach_m, area).draw(painter)
+
+    def _draw_worksite(self, painter: QPainter, verdict: Verdict) -> None:
+        """A worker has no speed to chart."""
+        colours, middle_px = theme.current(), self.height() // 2
+        box = self.rect().adjusted(8, 0, -8, -middle_px)
+        painter.setFont(theme.font(22, bold=True))
+        painter.setPen(QColor(looks.colour(verdict.level, colours)))
+        painter.drawText(box, _ALIGN.AlignHCenter | _ALIGN.AlignBottom, looks.title(verdict.level))
+        painter.setFont(theme.font(13))
+        painter.setPen(QColor(colours.muted))
+        flags = _ALIGN.AlignHCenter | Qt.TextFlag.TextWordWrap
+        painter.drawText(box.translated(0, middle_px + 6), flags, summary(verdict))
 
     def _draw_figures(self, painter: QPainter, vehicle: VehicleView, ahead: list[Step]) -> None:
         colours, overspeed = theme.current(), vehicle.alarm("overspeed")

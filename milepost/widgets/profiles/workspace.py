@@ -5,6 +5,7 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QToolBar
 
 from milepost.app.deployment.versions import Version
+from milepost.units import kmh
 from milepost.widgets.actions import Action
 from milepost.widgets.deployment.board import RolloutBoard
 from milepost.widgets.deployment.release_dialog import ReleaseDialog
@@ -149,7 +150,11 @@ class ProfilesWorkspace(Workspace):
 
     def _show_run(self) -> None:
         forecast = self.simulation.forecast
-        self.limit_panel.heading.setText(f"LIMITS · {summary(forecast)}" if forecast else "LIMITS")
+        heading = f"LIMITS · {summary(forecast)}" if forecast else "LIMITS"
+        top_mps = self.simulation.forecaster.train.top_speed_mps
+        if forecast and any(kmh(s.limit_mps) > kmh(top_mps) for s in self.editor.stretches):
+            heading += f" · by a {kmh(top_mps)} km/h train; change it in Running time"
+        self.limit_panel.heading.setText(heading)
         _count(self.reach_panel, len(self.simulation.unreached))
 
     def _release(self) -> None:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import (
     QFrame,
     QHBoxLayout,
@@ -36,8 +37,6 @@ class TopBar(QFrame):
         title.setToolTip("Open, connect and set up (F10)")
         title.setShortcut("F10")
         self.line_name = ElidedLabel()
-        # Fixed, or the tabs would move from under the pointer as alarms come and go.
-        self.line_name.setFixedWidth(126)
         self.line_name.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Preferred)
         self.tabs = QTabBar(drawBase=False, expanding=False, usesScrollButtons=False)
         self.tabs.setObjectName("workspaces")
@@ -61,6 +60,10 @@ class TopBar(QFrame):
             row.addWidget(count)
         row.addWidget(self.mode, alignment=Qt.AlignmentFlag.AlignVCenter)
         row.addLayout(_stacked(self.clock, self.zone))
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        # By the window alone, or the tabs would move from under the pointer as alarms come and go.
+        self.line_name.setFixedWidth(min(220, max(60, (self.width() - 860) // 4)))
 
     def show_state(
         self,

@@ -52,6 +52,7 @@ class WorksiteTable(QWidget):
     def refresh(self) -> None:
         selected = self._model.selection.vehicle
         self.table.show_items(sorted(self._model.snapshot.worksites.verdicts.items()))
+        self.table.shrink_column(1)
         self.table.select(selected, scroll=False)
         self._open.forbid("" if selected in self._terminals else "Select a gang first")
 
@@ -91,3 +92,5 @@ def add_worksites(workspace: Workspace, fleet: Panel, world: World | None) -> No
             panel.raise_()
 
     model.updated.connect(appear)
+    # The remembered layout may be that of another railway.
+    workspace.arranged.connect(lambda: panel.setVisible(bool(model.snapshot.worksites.verdicts)))

@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
@@ -153,3 +155,18 @@ def test_panels_are_remembered_and_can_be_put_back(window, desk):
     window.workspace.reset_panels()
     panels = window.workspace.findChildren(Panel)
     assert {panel.objectName() for panel in panels if not panel.isVisible()} <= {"Worksites"}
+
+
+def test_a_selected_red_alarm_stays_red(window, desk):
+    table = window.workspace.alarms.table
+    assert table.current.priority is Priority.HIGH
+    ground = table.viewport().grab().toImage().pixelColor(1, 4)
+    assert ground.red() > ground.blue()
+
+
+def test_a_viewer_is_told_why_it_cannot_answer(window, desk):
+    viewer = SimpleNamespace(account="vera", objection=lambda _: "View only", take_troubles=list)
+    window.show_live(LiveSource(desk, replay=None, access=viewer))
+    for action in (window.workspace.alarms.acknowledge, window.workspace.alarms.shelve):
+        assert not action.isEnabled()
+        assert "View only" in action.toolTip()

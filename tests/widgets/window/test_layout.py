@@ -1,0 +1,107 @@
+import sys
+
+import pytest
+from PySide6.QtCore import QPoint
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QTabBar
+
+from milepost.app.alarms.kinds import Priority
+from milepost.cli.desks import demo_desk
+from milepost.cli.window import live_source
+from milepost.widgets import main_window
+from milepost.widgets.host import LiveSource
+from milepost.widgets.panel import Panel
+from milepost.widgets.window.tabs import TABS
+from milepost.widgets.worksites.panel import WorksiteTable
+from milepost.widgets.workspace import LoadingWorkspace
+from tests.desks import ScriptedDesk
+from tests.railways import drive, straight
+from tests.windows import LEFT
+
+
+@pytest.fixture
+def desk(window):
+    desk = ScriptedDesk(straight())
+    window.show_live(LiveSource(desk, replay=None))
+    QTest.qWait(10)
+    return desk
+
+
+def schematic_share(window):
+    QTest.qWait(20)
+    return window.workspace.schematic_panel.height() / window.workspace.height()
+
+
+def test_alarms_neither_move_the_tabs_nor_cut_the_health_short(window, desk):
+    bar = window.top_bar
+    before = bar.tabs.pos()
+    desk.play(drive("A", 100, 70, 10) + drive("B", 2000, 50, 10) + drive("C", 2070, 50, 10))
+    window.refresh()
+    QTest.qWait(10)
+    assert bar.counts[Priority.HIGH].isVisible()
+    assert bar.tabs.pos() == before
+    assert bar.health.fontMetrics().horizontalAdvance(bar.health.text()) < bar.health.width()
+
+
+def test_panels_keep_their_shares_of_a_larger_window(window, desk):
+    window.resize(1920, 1080)
+    assert schematic_share(window) == pytest.approx(0.64, abs=0.02)
+
+
+def test_sizes_set_by_hand_are_kept(window, desk):
+    views = window.workspace
+    grip = QPoint(200, views.schematic_panel.geometry().bottom() + 4)
+    QTest.mousePress(views, LEFT, pos=grip)
+    QTest.mouseMove(views, grip - QPoint(0, 80))
+    QTest.qWait(20)
+    QTest.mouseRelease(views, LEFT, pos=grip - QPoint(0, 80))
+    dragged = schematic_share(window)
+    assert dragged < 0.58
+    window.show_live(LiveSource(desk, replay=None))
+    assert schematic_share(window) == pytest.approx(dragged, abs=0.02)
+
+
+def test_a_floating_panel_says_whether_it_is_live(window, desk):
+    panel = window.workspace.map_panel
+    assert not panel.mode.isVisible()
+    panel.setFloating(True)
+    window.refresh()
+    assert (panel.mode.isVisible(), panel.mode.text()) == (True, "LIVE")
+    desk.fault = "The engine has stopped"
+    window.refresh()
+    assert panel.mode.text() == "NOT LIVE"
+
+
+def test_worksites_show_in_replay_and_not_on_the_next_railway(qtbot, window):
+    window.show_live(live_source(demo_desk("worksite", speed=5)))
+    for name in ("Dispatch", "Replay", "Dispatch"):
+        window.open_workspace(name)
+        sites = window.workspace.findChild(WorksiteTable)
+        qtbot.waitUntil(lambda s=sites: s.isVisible() and len(s.table.items) == 5, timeout=20_000)
+    vehicles = window.room.live.snapshot.vehicles
+    assert f"of {len(vehicles) - 5} reporting" in window.top_bar.health.text()
+    window.room.selection.select("Gang 1")
+
+    window.show_live(LiveSource(ScriptedDesk(straight()), replay=None))
+    assert not window.workspace.findChild(Panel, "Worksites").isVisible()
+    assert window.room.selection.vehicle is None
+
+
+def test_the_tabs_of_remembered_panels_are_not_cut_short(window, desk):
+    views = window.workspace
+    views.tabifyDockWidget(views.fleet_panel, views.map_panel)
+    window.show_live(LiveSource(desk, replay=None))
+    QTest.qWait(10)
+    bars = [bar for bar in window.workspace.findChildren(QTabBar) if bar.isVisible()]
+    assert {bar.elideMode().name for bar in bars} == {"ElideNone"}
+
+
+def test_a_slow_library_loads_while_the_window_carries_on(qtbot, window, monkeypatch, tmp_path):
+    (tmp_path / "slow_to_load.py").write_text("import threading\nON = threading.current_thread()")
+    monkeypatch.syspath_prepend(tmp_path)
+    tabs = (*TABS[:-1], TABS[-1]._replace(slow_library="slow_to_load"))
+    monkeypatch.setattr(main_window, "TABS", tabs)
+    window.open_workspace("Reports")
+    assert isinstance(window.workspace, LoadingWorkspace)
+    qtbot.waitUntil(lambda: not isinstance(window.workspace, LoadingWorkspace))
+    assert sys.modules.pop("slow_to_load").ON.name == "job"
