@@ -87,11 +87,11 @@ class Positioner:
         point = complex(*xy_m)
         if not cmath.isfinite(point):
             return _off_track(fix, None)
-        if fix.role == "worker":
-            return self._beside_track(fix, point)
         if not self._admit(tracking, time_s, point, length_m):
             return Implausible("impossible jump")
         speed_mps = tracking.speedometer.read(time_s, point, fix.speed_mps)
+        if fix.role == "worker":
+            return self._beside_track(fix, point, speed_mps)
         if time_s - tracking.usable_s > _FORGET_S:
             tracking.hypotheses = []
 
@@ -185,13 +185,13 @@ class Positioner:
         offset_m = best.offset_m + best.direction_known * best.leg.direction * travel_m
         return self._surroundings.settle(best.leg, offset_m, best.trail, length_m)
 
-    def _beside_track(self, fix: Fix, point: complex) -> Location:
+    def _beside_track(self, fix: Fix, point: complex, speed_mps: float | None) -> Location:
         feet = sorted(self._index.feet(point, _DRIFTED_M), key=lambda foot: abs(foot.aside_m))
         if not feet:
-            return _off_track(fix, fix.speed_mps)
+            return _off_track(fix, speed_mps)
         place, *others = (self._on(Leg(foot.track, FORWARD), foot.offset_m) for foot in feet)
         lat, lon = self._network.tracks[place.track].lat_lon(place.offset_m)
-        return Location(Quality.GOOD, lat, lon, place, fix.speed_mps, rivals=tuple(others))
+        return Location(Quality.GOOD, lat, lon, place, speed_mps, rivals=tuple(others))
 
     def _on(self, leg: Leg, offset_m: float) -> Place:
         track = self._network.tracks[leg.track]

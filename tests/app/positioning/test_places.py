@@ -129,11 +129,11 @@ def test_a_fix_that_the_receiver_did_not_measure_is_estimated(doubt):
     assert locate(straight(), [fix(0, "A", 100, 40, **doubt)])[0].quality == Quality.ESTIMATED
 
 
-def test_a_worker_gets_the_nearest_place_however_they_move():
-    fixes = [fix(0, "W", 100, north_m=-6, role="worker"), fix(1, "W", 900, None, 9, role="worker")]
+def test_a_worker_gets_the_nearest_place_with_no_regard_to_the_last():
+    fixes = [fix(0, "W", 100, north_m=-6, role="worker"), fix(1, "W", 140, None, 9, role="worker")]
     first, second = locate(double_track(), fixes)
     assert (first.place.track, second.place.track) == ("main", "beside")
-    assert second.place.offset_m == pytest.approx(900, abs=0.03)
+    assert second.place.offset_m == pytest.approx(140, abs=0.03)
     assert [rival.track for rival in second.rivals] == ["main"]
 
 

@@ -91,3 +91,11 @@ def test_a_clock_that_is_ahead_is_mentioned_once(ahead_s, said):
     for second, early in enumerate(drive("A", 100, 36, 10, start_s=ahead_s)):
         desk.send(Tick(time_s=T0 + second), early)
     assert sum("Check both clocks" in text for text in notices(desk)) == said
+
+
+@pytest.mark.parametrize("wild", [{"speed_mps": 1e308}, {"lat": 50.1}, {"lon": 8.13}])
+def test_one_wild_fix_from_a_worker_changes_no_alarm(wild):
+    gang = [fix(t, "gang", 2000, 0, role="worker") for t in range(20)]
+    gang[10] = replace(gang[10], **wild)
+    desk = ScriptedDesk(straight(10_000)).play(gang + drive("T", 1000, 50, 20))
+    assert [alarm.level for alarm in desk.raised()] == ["alarm"]
