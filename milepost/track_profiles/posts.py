@@ -2,15 +2,15 @@
 
 import math
 import re
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterator
-from functools import cached_property
-from itertools import islice
+from functools import cache, cached_property
 
-from shapely import LineString, Point, STRtree
+from shapely import LineString, Point, STRtree, distance
 
 from milepost.track_profiles.line import POST, Line, Lineside
-from milepost.track_profiles.track import Place
+from milepost.track_profiles.track import BACKWARD, FORWARD, Leg, Place
 from milepost.track_profiles.ways import Ways
 
 _REACH_M = 20_000.0
@@ -33,6 +33,9 @@ def posted_m(post: Lineside) -> float | None:
 class Posts:
     def __init__(self, line: Line, ways: Ways) -> None:
         self._network, self._ways = line.network, ways
+        self._tracks = list(line.network.tracks.values())
+        # An alarm's text names its place anew with every fix.
+        self._marks = cache(self._marks_from_entry)
         self._on: dict[str, list[_Mark]] = defaultdict(list)
         for post in line.of_kind(POST):
             if (value_m := posted_m(post)) is not None:
@@ -58,26 +61,36 @@ class Posts:
         return None
 
     def _next_marks(self, place: Place) -> list[_Mark]:
-        tracks = self._network.tracks
-        marks = (
-            mark
-            for entry_m, (track, direction) in self._ways.ahead(place, _REACH_M)
-            for mark in sorted(
-                (entry_m + tracks[track].run_m(offset_m, direction), value_m)
-                for offset_m, value_m in self._on.get(track, ())
-            )
-            if 0 <= mark[0] <= _REACH_M
-        )
-        return list(islice(marks, 2))
+        if not (marks := self._marks(place.leg)):
+            return []
+        run_m = self._network.tracks[place.track].run_m(place.offset_m, place.direction)
+        first = bisect_left(marks, (run_m,))
+        return [
+            (m - run_m, says_m) for m, says_m in marks[first : first + 2] if m - run_m <= _REACH_M
+        ]
+
+    def _marks_from_entry(self, start: Leg) -> list[_Mark]:
+        """Those on a leg, and at least two beyond it if they are within reach."""
+        tracks, marks = self._network.tracks, list[_Mark]()
+        own, wanted = tracks[start.track], len(self._on.get(start.track, ())) + 2
+        entry = Place(own.id, own.run_m(0.0, start.direction), start.direction)
+        for entry_m, (track, direction) in self._ways.ahead(entry, own.length_m + _REACH_M):
+            for offset_m, value_m in self._on.get(track, ()):
+                marks.append((entry_m + tracks[track].run_m(offset_m, direction), value_m))
+            if len(marks) >= wanted:
+                break
+        return sorted(marks)
 
     def _beside(self, place: Place) -> Iterator[Place]:
         """Nearest first."""
-        point, tracks = Point(self._network.xy_m(place)), list(self._network.tracks.values())
-        shapes: list[LineString] = list(self._tree.geometries)
-        near = self._tree.query(point, "dwithin", _BESIDE_M).tolist()
-        for index in sorted(near, key=lambda i: (shapes[i].distance(point), i)):
-            share = shapes[index].project(point, normalized=True)
-            yield Place(tracks[index].id, share * tracks[index].length_m)
+        point, shapes = Point(self._network.xy_m(place)), self._tree.geometries
+        near = self._tree.query(point, "dwithin", _BESIDE_M)
+        for _, index in sorted(zip(distance(shapes[near], point), near, strict=True)):
+            track = self._tracks[index]
+            if self._marks(Leg(track.id, FORWARD)) or self._marks(Leg(track.id, BACKWARD)):
+                yield Place(
+                    track.id, shapes[index].project(point, normalized=True) * track.length_m
+                )
 
     @cached_property
     def _tree(self) -> STRtree:

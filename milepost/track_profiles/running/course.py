@@ -38,7 +38,8 @@ class SteppedPath:
     def ceiling_mps(self, path: RunningPath, train: Train) -> Floats:
         """The speed allowed at each point. A limit holds until the rear has left it."""
         ceiling_mps = np.full_like(self.along_m, train.top_speed_mps)
-        from_m, to_m, limits_mps = np.array(path.stretches()).T
+        stretches: Floats = np.array(path.stretches())
+        from_m, to_m, limits_mps = stretches[:, 0], stretches[:, 1], stretches[:, 2]
         firsts = np.searchsorted(self.along_m, from_m, "right") - 1
         lasts = np.searchsorted(self.along_m, to_m + train.length_m)
         for first, last, limit_mps in zip(
