@@ -33,3 +33,9 @@ class Addressed(Timed, frozen=True, kw_only=True):
 def require_time(time_s: float) -> None:
     if not 0 <= time_s < MAX_TIME_S:
         raise ValueError("the time must lie between the years 1970 and 3000")
+
+
+def require_sender(time_s: float, vehicle: str) -> None:
+    require_time(time_s)
+    if not 0 < len(vehicle) <= MAX_NAME_CHARACTERS:
+        raise ValueError(f"a vehicle's name must have 1 to {MAX_NAME_CHARACTERS} characters")

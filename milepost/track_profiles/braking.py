@@ -4,6 +4,9 @@ import math
 
 from msgspec import Struct
 
+PRE_ALERT_RELEASE_M = 10.0
+"""Without it, a driver on the braking curve would flicker in and out of the pre-alert."""
+
 
 class Braking(Struct, frozen=True):
     rate_mps2: float

@@ -7,11 +7,10 @@ from milepost.app.onboard.cab import LimitAhead
 from milepost.app.onboard.chart import INDICATOR
 from milepost.app.onboard.fitting import Fitting
 from milepost.app.onboard.way import Way
+from milepost.track_profiles.braking import PRE_ALERT_RELEASE_M
 from milepost.track_profiles.limits import Limits
 from milepost.units import KMH
 
-# A driver on the braking curve would otherwise flicker in and out of the pre-alert.
-_RELEASE_M = 10.0
 # A correction may put the front a little behind its leg's entry.
 _SPARE_M = 50.0
 
@@ -52,7 +51,7 @@ class Lookout:
                 if spare_m < least_spare_m:
                     least_spare_m, self.lower = spare_m, LimitAhead(start_m - front_m, step_mps)
         self.limit_mps = limit_mps if limit_mps < math.inf else None
-        self.must_brake = least_spare_m <= (_RELEASE_M if self.must_brake else 0.0)
+        self.must_brake = least_spare_m <= (PRE_ALERT_RELEASE_M if self.must_brake else 0.0)
 
     def ahead(self, front_m: float) -> Iterator[LimitAhead]:
         return (LimitAhead(m - front_m, mps) for m, _, mps in self._steps if m > front_m)

@@ -8,6 +8,7 @@ from milepost.app.railway import Railway
 from milepost.app.supervision.occupancy import Outlook
 from milepost.app.supervision.rule import Rule
 from milepost.app.vehicle import STANDING_MPS, Vehicle
+from milepost.track_profiles.braking import PRE_ALERT_RELEASE_M
 from milepost.track_profiles.limits import Limits
 from milepost.track_profiles.network import rounded_reach_m
 from milepost.track_profiles.track import Leg, Place
@@ -23,8 +24,6 @@ OVERSPEED = Kind(
     },
 )
 
-# A driver on the braking curve would otherwise flicker in and out of the pre-alert.
-_PRE_ALERT_RELEASE_M = 10.0
 _ROUNDING_MPS = 1e-6
 
 
@@ -51,7 +50,7 @@ class Overspeed(Rule):
                     f"limit {self.railway.where(vehicle)}"
                 )
                 board.report(OVERSPEED, _key(vehicle), "alarm", time_s, text, speed_mps)
-        elif text := self._pre_alert(vehicle, speed_mps, _PRE_ALERT_RELEASE_M if active else 0.0):
+        elif text := self._pre_alert(vehicle, speed_mps, PRE_ALERT_RELEASE_M if active else 0.0):
             board.report(OVERSPEED, _key(vehicle), "pre-alert", time_s, text)
         elif active:
             board.clear(active.key, time_s)
