@@ -3,10 +3,13 @@
 import os
 import secrets
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from milepost.errors import BadInput, MilepostError
+
+SQLITE_MARK = b"SQLite format 3\0"
+_IRREPLACEABLE = {SQLITE_MARK: "a record", b"-----BEGIN PRIVATE KEY": "a signing key"}
 
 
 def read_bytes(path: Path, max_bytes: int) -> bytes:
@@ -20,14 +23,23 @@ def read_bytes(path: Path, max_bytes: int) -> bytes:
     return content
 
 
+def require_apart(target: Path, *sources: str | Path | None) -> None:
+    for source in sources:
+        with suppress(OSError):
+            if source and target.samefile(source):
+                raise BadInput("is read by this command; write to another file", target)
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """A scratch path that takes the place of `path` only if the block succeeds."""
     if path.is_dir():
         raise BadInput("is a folder; give a file's name", path)
+    _require_expendable(path)
     scratch = path.with_name(f".{secrets.token_hex(4)}-{path.name}")
     try:
-        path.parent.mkdir(parents=True, exist_ok=True)
+        with suppress(FileExistsError):  # A file in the way is better named by what follows.
+            path.parent.mkdir(parents=True, exist_ok=True)
         try:
             yield scratch
             with scratch.open("rb+") as file:
@@ -37,3 +49,13 @@ def replacing(path: Path) -> Iterator[Path]:
             scratch.unlink(missing_ok=True)
     except OSError as error:
         raise MilepostError(f"{path}: cannot be written: {error.strerror}") from None
+
+
+def _require_expendable(path: Path) -> None:
+    with suppress(OSError):
+        if path.is_file():
+            with path.open("rb") as file:
+                start = file.read(max(map(len, _IRREPLACEABLE)))
+            for mark, what in _IRREPLACEABLE.items():
+                if start.startswith(mark):
+                    raise BadInput(f"is {what}, which is never overwritten", path)

@@ -48,7 +48,8 @@ def read_supposition(
 
 
 def _profile(path: Path | None, line: Line, notify: Notify, tz: str | None) -> SpeedProfile | None:
-    return read_profile(path, line.network, TableOptions(tz=tz), notify) if path else None
+    options = TableOptions(tz=tz, adjustable=False)
+    return read_profile(path, line.network, options, notify) if path else None
 
 
 def _limit_mps(limit_kmh: float | None) -> float | None:

@@ -4,14 +4,14 @@ from collections import Counter
 from contextlib import ExitStack
 from pathlib import Path
 
-from milepost.cli.flags import DEFAULT_LOGS, DEFAULT_RULES, LinePath, LogFlags, RuleFlags
+from milepost.cli.flags import DEFAULT_LOGS, DEFAULT_RULES, LinePath, LogFlags, RuleFlags, log_paths
 from milepost.cli.terminal_output import notify, progress_bar, say
 
 
 def analyse(
-    logs: list[Path],
+    log: str,
     /,
-    *,
+    *more_logs: str,
     line: LinePath,
     out: Path,
     record: str | None = None,
@@ -21,14 +21,15 @@ def analyse(
     """Run the engine over logs at full speed, and write its tables.
 
     Args:
-        logs: CSV, xlsx, JSON Lines, NMEA, GPX or GTFS-Realtime, gzipped or not.
+        log: CSV, xlsx, JSON Lines, NMEA, GPX or GTFS-Realtime, gzipped or not.
+        more_logs: Others, which are merged with it by time.
         out: The folder for positions, rejected, separations, alarms and closures, as CSV.
         record: A new record to write as well, for replay and reports.
     """
     from milepost.adapters import analysis
     from milepost.adapters.reports.result_tables import result_tables
 
-    options = log_flags.options()
+    logs, options = log_paths([log, *more_logs]), log_flags.options()
     setup = rule_flags.setup(line, log_flags.tz)
     with ExitStack() as stack:
         tables = stack.enter_context(result_tables(out))

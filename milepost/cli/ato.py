@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 
 from cyclopts import Parameter
 
-from milepost.cli.driving import NO_PATH, AsJson, PathFlags, PlotPath, TrainSource, say_table
+from milepost.cli.driving import NO_PATH, PathFlags, PlotPath, TrainSource, say_table
+from milepost.cli.flags import AsJson
 from milepost.cli.terminal_output import notify, progress_bar, say
 from milepost.errors import BadInput
 
@@ -99,10 +100,13 @@ def ato(
     from milepost.adapters.driving.documents import blaming
     from milepost.adapters.driving.traces import write_trace
     from milepost.adapters.driving.trains import read_train
+    from milepost.adapters.files import require_apart
     from milepost.app.driving import comparison
     from milepost.app.driving.controllers import DEFAULT_CONTROLLER
     from milepost.app.driving.trial import Conditions, drive
 
+    if trace:
+        require_apart(trace, train, where.path, where.line, where.profile)
     stock, name = read_train(train, notify), controller or DEFAULT_CONTROLLER
     with blaming(None):
         conditions = Conditions(

@@ -4,6 +4,7 @@ Commands import what is heavy inside their functions, so that `--help` is quick.
 """
 
 import gc
+import io
 import os
 import re
 import sys
@@ -13,6 +14,7 @@ from typing import Any
 from cyclopts import App, CycloptsError, Parameter
 
 from milepost.cli.analyse import analyse
+from milepost.cli.arguments import completed
 from milepost.cli.ato import ato
 from milepost.cli.convert import convert
 from milepost.cli.crossings import crossings
@@ -26,6 +28,7 @@ from milepost.cli.report import report
 from milepost.cli.run_time import run_time
 from milepost.cli.serve import serve
 from milepost.cli.terminal import terminal
+from milepost.cli.terminal_output import notify
 from milepost.cli.vehicle import vehicle
 from milepost.cli.watch import watch
 from milepost.cli.what_if import what_if
@@ -68,6 +71,8 @@ for command in COMMANDS:
 def main() -> None:
     # The engine makes no cycles, so the collector's usual pace only rescans the line and caches.
     gc.set_threshold(100_000)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # A piped table is UTF-8 in every locale.
+        sys.stdout.reconfigure(encoding="utf-8", errors="replace")
     sys.exit(run(sys.argv[1:]))
 
 
@@ -75,7 +80,7 @@ def run(arguments: list[str]) -> int:
     if not arguments or (arguments[0].startswith("-") and arguments[0] not in app):
         arguments = ["demo", *arguments]
     try:
-        app(arguments, exit_on_error=False, print_error=False)
+        app(completed(arguments), exit_on_error=False, print_error=False)
         sys.stdout.flush()
     except CycloptsError as error:
         # A stray argument is quoted, and may be a URL with a secret in it.
@@ -86,10 +91,11 @@ def run(arguments: list[str]) -> int:
         # The reader, `head` say, has had enough. Python would complain again on the way out.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except OSError as error:
-        return _fail(str(error), 1)
+        named = error.filename and error.strerror
+        return _fail(f"{error.filename}: {error.strerror}" if named else str(error), 1)
     return 0
 
 
 def _fail(message: str, status: int) -> int:
-    print(f"milepost: {message}", file=sys.stderr)
+    notify(f"milepost: {message}")
     return status

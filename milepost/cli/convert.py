@@ -8,7 +8,7 @@ from pathlib import Path
 from tempfile import SpooledTemporaryFile
 from typing import TYPE_CHECKING
 
-from milepost.cli.flags import DEFAULT_LOGS, LogFlags
+from milepost.cli.flags import DEFAULT_LOGS, LogFlags, log_paths, one_record
 from milepost.cli.terminal_output import notify
 
 if TYPE_CHECKING:
@@ -17,41 +17,45 @@ if TYPE_CHECKING:
 _IN_MEMORY_BYTES = 32 << 20
 
 
-def convert(source: str, /, *, out: Path | None = None, log_flags: LogFlags = DEFAULT_LOGS) -> None:
-    """Print the fixes of a log or record as a CSV table, unjudged.
+def convert(
+    source: str, /, *more_logs: str, out: Path | None = None, log_flags: LogFlags = DEFAULT_LOGS
+) -> None:
+    """Print the fixes of logs or a record as a CSV table, unjudged.
 
     Args:
         source: A log in any format that Milepost reads, or a record.
+        more_logs: Others, whose fixes follow.
         out: A file to write in place of standard output.
     """
-    from milepost.adapters.files import replacing
+    from milepost.adapters.files import replacing, require_apart
     from milepost.adapters.logs.fix_table import write_fixes
 
+    sources = [source, *more_logs]
     if out:
+        require_apart(out, *sources)
         with replacing(out) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
-            write_fixes(_fixes(source, log_flags), file)
+            write_fixes(_fixes(sources, log_flags), file)
         return
     # Held back until the end, so that a bad row leaves no half a table in a pipe.
     with SpooledTemporaryFile(_IN_MEMORY_BYTES) as table:
         text = io.TextIOWrapper(table, encoding="utf-8", newline="")
-        write_fixes(_fixes(source, log_flags), text)
+        write_fixes(_fixes(sources, log_flags), text)
         text.seek(0)
         shutil.copyfileobj(table, sys.stdout.buffer)
 
 
-def _fixes(source: str, flags: LogFlags) -> Iterator["Fix"]:
-    from milepost.adapters.record.location import is_record
-
-    if is_record(source):
+def _fixes(sources: list[str], flags: LogFlags) -> Iterator["Fix"]:
+    if location := one_record(sources):
         from milepost.adapters.record.fixes import recorded_fixes
         from milepost.adapters.record.record import Record
 
-        with Record(source) as record:
+        with Record(location) as record:
             yield from recorded_fixes(record)
         return
 
     from milepost.adapters.logs.reading import read_log
     from milepost.app.messages import Fix
 
-    items = read_log(Path(source), flags.options(), notify)
-    yield from (item for item in items if isinstance(item, Fix))
+    for log in log_paths(sources):
+        items = read_log(log, flags.options(), notify)
+        yield from (item for item in items if isinstance(item, Fix))

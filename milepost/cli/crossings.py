@@ -1,13 +1,14 @@
 """`milepost crossings`."""
 
 from contextlib import ExitStack
+from dataclasses import replace
 from datetime import UTC
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from cyclopts import App, Parameter, validators
 
-from milepost.cli.flags import DEFAULT_LOGS, LogFlags
+from milepost.cli.flags import DEFAULT_LOGS, LogFlags, log_paths, one_record
 from milepost.cli.terminal_output import notify, progress_bar, say
 from milepost.errors import BadInput
 
@@ -24,14 +25,14 @@ _Table = Annotated[
 _Calls = Annotated[
     Path | None, Parameter(help="A table of dwells and entry speeds. A record's fixes give them.")
 ]
-_Rules = Annotated[str, Parameter(help="The rule set with the crossings' limits, or a TOML file.")]
+_Rules = Annotated[str, Parameter(help="tram, main-line, high-speed or a TOML file.")]
 
 
 @crossings.command
 def analyse(
-    sources: list[str],
+    source: str,
     /,
-    *,
+    *more_logs: str,
     out: Path,
     table: _Table = None,
     calls: _Calls = None,
@@ -44,7 +45,8 @@ def analyse(
     """Find the closures in section logs or a record, and report on them.
 
     Args:
-        sources: One record, or any number of logs.
+        source: A record, or a section log.
+        more_logs: Others, which are merged with it by time.
         out: The folder for closures.csv, the other tables and report.html.
         incidents: A table of road users' incidents: time, crossing, user, kind.
         signal_spacing: In metres, for the headway.
@@ -57,7 +59,8 @@ def analyse(
 
     numbers = read_rules(rules).crossing
     files = Files(table=table, calls=calls, incidents=incidents, options=log_flags.options())
-    report = closure_report(_evidence(sources, files), numbers, Signalling(signal_spacing, overlap))
+    evidence = _evidence([source, *more_logs], files)
+    report = closure_report(evidence, numbers, Signalling(signal_spacing, overlap))
     _deliver(report, out)
 
 
@@ -90,23 +93,20 @@ def optimise(
 
 
 def _evidence(sources: list[str], files: "Files") -> "Evidence":
-    from dataclasses import replace
-
     from milepost.adapters.crossings.evidence import gather
-    from milepost.adapters.record.location import is_record
 
     with ExitStack() as stack:
         history = None
-        if len(sources) == 1 and is_record(sources[0]):
+        if record := one_record(sources):
             from milepost.adapters.record.history import open_history
 
-            history = stack.enter_context(open_history(sources[0]))
+            history = stack.enter_context(open_history(record))
         else:
-            files = replace(files, logs=[Path(source) for source in sources])
+            files = replace(files, logs=log_paths(sources))
         progress = stack.enter_context(progress_bar("Reading"))
         evidence = gather(files, history, files.options.zone() or UTC, notify, progress)
     if sources and not evidence.tally.heard:
-        raise BadInput("holds no event of any section of these crossings", ", ".join(sources))
+        raise BadInput("holds no event of any section of these crossings", evidence.name)
     return evidence
 
 

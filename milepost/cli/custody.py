@@ -5,18 +5,19 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from milepost.app.progress import Progress
-from milepost.cli.flags import WHOLE_RECORD, StretchFlags, Zone, moment_s
+from milepost.cli.flags import WHOLE_RECORD, RecordLocation, StretchFlags, Zone, moment_s
 from milepost.cli.terminal_output import progress_bar, say
 
 if TYPE_CHECKING:
     from milepost.adapters.record.history import RecordHistory
 
 
-def verify(record: str, /, *, seal: str = "", rebuild_keyframes: bool = False) -> None:
-    """Check that a record is whole and unaltered, and print its seal.
+def verify(
+    record: RecordLocation, /, *, seal: str | None = None, rebuild_keyframes: bool = False
+) -> None:
+    """Check that a record is whole and unaltered, and print its seal. Damage exits 2.
 
     Args:
-        record: Damage gives exit status 2.
         seal: One that was printed earlier, to prove that nothing before it was rewritten.
         rebuild_keyframes: Also make the cache that seeking uses again, from the checked pages.
     """
@@ -25,13 +26,13 @@ def verify(record: str, /, *, seal: str = "", rebuild_keyframes: bool = False) -
 
     with Record(record) as opened, progress_bar("Verifying") as progress:
         custody = RecordCustody(opened)
-        verdict = custody.verify(seal, progress)
+        verdict = custody.verify(seal or "", progress)
         if rebuild_keyframes:
             custody.rebuild_keyframes(progress)
     say(str(verdict))
 
 
-def backup(record: str, /, *, out: str) -> None:
+def backup(record: RecordLocation, /, *, out: str) -> None:
     """Copy a record under the same seal, checking it on the way.
 
     Args:
@@ -41,7 +42,7 @@ def backup(record: str, /, *, out: str) -> None:
         say(str(history.custody.back_up(out, progress)))
 
 
-def export(record: str, /, *, out: str, stretch: StretchFlags = WHOLE_RECORD) -> None:
+def export(record: RecordLocation, /, *, out: str, stretch: StretchFlags = WHOLE_RECORD) -> None:
     """Save a stretch as a small record of its own.
 
     Args:
@@ -51,7 +52,7 @@ def export(record: str, /, *, out: str, stretch: StretchFlags = WHOLE_RECORD) ->
         say(str(history.custody.export(*stretch.span_s(history), out, progress)))
 
 
-def archive(record: str, /, *, before: str, out: str, tz: Zone = None) -> None:
+def archive(record: RecordLocation, /, *, before: str, out: str, tz: Zone = None) -> None:
     """Move old days out of a record, into a record of their own.
 
     Args:

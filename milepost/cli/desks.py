@@ -16,7 +16,6 @@ from milepost.adapters.feeds.schemes import open_feed
 from milepost.adapters.logs.options import LogOptions
 from milepost.adapters.record.creating import ScratchRecord, new_record
 from milepost.adapters.record.history import RecordHistory
-from milepost.adapters.record.location import short_name
 from milepost.adapters.record.record import Record
 from milepost.adapters.rule_files import read_rules
 from milepost.app.findings import Finding
@@ -94,7 +93,7 @@ def centres_replay_desk(desk: "RemoteDesk", location: str | None) -> ReplayDesk:
         record = unless_all_goes_well.enter_context(Record(location))
         if record.line_file != desk.line_file:
             raise BadInput("is the record of another line than this centre's", record.name)
-        replay = ReplayDesk(RecordHistory(record, desk.line, short_name(record.name)), growing=True)
+        replay = ReplayDesk(RecordHistory(record, desk.line), growing=True)
         unless_all_goes_well.pop_all()
     return replay
 
@@ -125,7 +124,7 @@ def own_replay_desk(desk: LiveDesk, name: str) -> ReplayDesk:
 def record_desk(location: str) -> ReplayDesk:
     with ExitStack() as unless_all_goes_well:
         record = unless_all_goes_well.enter_context(Record(location))
-        desk = ReplayDesk(RecordHistory(record, name=short_name(record.name)))
+        desk = ReplayDesk(RecordHistory(record))
         unless_all_goes_well.pop_all()
     return desk
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from cyclopts import Parameter
 
-from milepost.cli.flags import Zone, moment_s
+from milepost.cli.flags import Encoding, TableFlags, Zone, moment_s
 from milepost.cli.terminal_output import notify, say
 from milepost.errors import BadInput
 
@@ -19,7 +19,6 @@ if TYPE_CHECKING:
 
 TrainSource = Annotated[str, Parameter(help="tram, a TOML file or railtoolkit YAML.")]
 PlotPath = Annotated[Path | None, Parameter(help="Save a picture to this PNG, SVG or PDF file.")]
-AsJson = Annotated[bool, Parameter(name="--json", help="Print one JSON object, for scripts.")]
 
 _MAX_LISTED = 40
 
@@ -31,8 +30,7 @@ class PathFlags:
     """A table of sections, railtoolkit YAML or TTOBench JSON."""
     columns: str | None = None
     """The table's own names, where they differ: from_m=Start,to_m=End."""
-    encoding: str | None = None
-    """The table's, where the guess is wrong: cp1252."""
+    encoding: Encoding = None
     line: Path | None = None
     """A line file, OpenStreetMap or GTFS, in place of --path."""
     route: str | None = None
@@ -55,17 +53,9 @@ class PathFlags:
             raise BadInput("give --path, or --line and --route")
         _refuse("--path", **vars(replace(self, path=None, columns=None, encoding=None)))
         from milepost.adapters.driving.paths import read_path
-        from milepost.adapters.tables.options import TableOptions
 
-        options = TableOptions(columns=self._column_names(), encoding=self.encoding)
+        options = TableFlags(columns=self.columns, encoding=self.encoding).options()
         return read_path(self.path, notify, options)
-
-    def _column_names(self) -> dict[str, str]:
-        try:
-            pairs = dict(pair.split("=", 1) for pair in (self.columns or "").split(",") if pair)
-        except ValueError:
-            raise BadInput("--columns takes pairs like from_m=Start,to_m=End") from None
-        return {ours.strip(): theirs.strip() for ours, theirs in pairs.items()}
 
     def _route_path(self, line_path: Path, train: "Train") -> "RunningPath":
         from milepost.adapters.setup_files import SetupFiles

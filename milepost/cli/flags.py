@@ -1,9 +1,12 @@
 """Flags that several commands share."""
 
 import datetime
+import re
+import socket
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from cyclopts import Parameter, validators
 
@@ -13,11 +16,17 @@ from milepost.units import iso_time
 
 if TYPE_CHECKING:
     from milepost.adapters.logs.options import LogOptions
+    from milepost.adapters.tables.options import TableOptions
     from milepost.app.history import History
     from milepost.app.setup import Setup
 
+_SCREENSHOT_PX = 1600, 900
+
 LINE_HELP = "A line file, GeoJSON, OpenStreetMap or GTFS."
 LinePath = Annotated[Path, Parameter(help=LINE_HELP)]
+RecordLocation = Annotated[str, Parameter(help="A SQLite file or a postgresql:// URL.")]
+AsJson = Annotated[bool, Parameter(name="--json", help="Print one JSON object, for scripts.")]
+Encoding = Annotated[str | None, Parameter(help="Where the guess is wrong: cp1252.")]
 CentreUrl = Annotated[
     str | None,
     Parameter(help="A running centre's broker: mqtts://HOST?user=NAME&password=env:VARIABLE."),
@@ -28,7 +37,6 @@ Zone = Annotated[
 FeedUrls = Annotated[
     tuple[str, ...],
     Parameter(
-        consume_multiple=True,
         show_default=False,
         help="serial://, tcp://, udp://, gpsd://, osmand://, mqtt(s):// or gtfs-rt+https:// URLs.",
     ),
@@ -39,7 +47,7 @@ FeedUrls = Annotated[
 @dataclass(frozen=True, kw_only=True)
 class RuleFlags:
     rules: str = "tram"
-    """tram, high-speed or a TOML file."""
+    """tram, main-line, high-speed or a TOML file."""
     profile: Path | None = None
     """A table of limits to use in place of the line's own."""
     limit: float | None = None
@@ -53,34 +61,51 @@ class RuleFlags:
 
 @Parameter(name="*", group="Reading files")
 @dataclass(frozen=True, kw_only=True)
-class LogFlags:
+class TableFlags:
     tz: Zone = None
     columns: str | None = None
-    """Names that Milepost does not know: time=Zeit,lat=Breite."""
-    speed_unit: Literal["km/h", "m/s", "mph", "knots"] | None = None
-    """For a speed column that names none."""
-    date: datetime.date | None = None
-    """The first day of a log that has only times of day."""
+    """Our name for a column and the file's, where they differ: time=Zeit,track=Gleis."""
     date_order: Literal["dmy", "mdy"] | None = None
     """For dates like 03/04/2026."""
-    encoding: str | None = None
-    """Where the guess is wrong: cp1252."""
+    encoding: Encoding = None
+
+    def options(self) -> "TableOptions":
+        from milepost.adapters.tables.options import TableOptions
+
+        return TableOptions(**self._settings())
+
+    def _settings(self) -> dict[str, Any]:
+        pairs = [pair.partition("=") for pair in (self.columns or "").split(",") if pair]
+        if not all(equals for _, equals, _ in pairs):
+            raise BadInput("--columns takes pairs of our name and the file's, like time=Zeit")
+        columns = {ours.strip(): theirs.strip() for ours, _, theirs in pairs}
+        return {**vars(self), "columns": columns}
+
+
+@Parameter(name="*", group="Reading files")
+@dataclass(frozen=True, kw_only=True)
+class SensorLogFlags(TableFlags):
+    date: datetime.date | None = None
+    """The first day of a log that has only times of day."""
     skip_bad_rows: bool = False
     """Count the rows that cannot be read, and go on."""
+
+
+@Parameter(name="*", group="Reading files")
+@dataclass(frozen=True, kw_only=True)
+class LogFlags(SensorLogFlags):
+    speed_unit: Literal["km/h", "m/s", "mph", "knots"] | None = None
+    """For a speed column that names none."""
 
     def options(self) -> "LogOptions":
         from milepost.adapters.logs.options import LogOptions
 
-        pairs = [pair.partition("=") for pair in (self.columns or "").split(",") if pair]
-        if not all(equals for _, equals, _ in pairs):
-            raise BadInput("--columns takes pairs like time=Zeit,lat=Breite")
-        columns = {ours.strip(): theirs.strip() for ours, _, theirs in pairs}
-        return LogOptions(**{**vars(self), "columns": columns})
+        return LogOptions(**self._settings())
 
 
 @Parameter(name="*", group="Window")
 @dataclass(frozen=True, kw_only=True)
-class WindowFlags:
+class PanelFlags:
     screenshot: Path | None = None
     """Save a picture of the window to this PNG file, and exit."""
     after: Annotated[float, Parameter(validator=validators.Number(gte=0, lte=86_400))] = 0.0
@@ -89,8 +114,20 @@ class WindowFlags:
     """In pixels: 1366x768. A screenshot is otherwise 1600x900."""
     theme: Literal["dark", "light"] | None = None
     """Otherwise the one last used."""
+
+    def size_px(self) -> tuple[int, int] | None:
+        if not self.size:
+            return _SCREENSHOT_PX if self.screenshot else None
+        if not (match := re.fullmatch(r"(\d{3,4})x(\d{3,4})", self.size)):
+            raise BadInput(f"--size takes pixels like 1366x768, not {self.size!r}")
+        return int(match[1]), int(match[2])
+
+
+@Parameter(name="*", group="Window")
+@dataclass(frozen=True, kw_only=True)
+class WindowFlags(PanelFlags):
     workspace: str | None = None
-    """The tab to open on."""
+    """The tab to open on: dispatch, replay, profiles, crossings or reports."""
 
 
 @Parameter(name="*", group="Stretch")
@@ -128,5 +165,34 @@ def moment_s(flag: str, text: str, tz: str | None) -> float:
     return moment.timestamp()
 
 
+def log_paths(sources: Sequence[str]) -> list[Path]:
+    from milepost.adapters.record.location import is_url
+
+    if any(map(is_url, sources)):  # Not quoted, as it may hold a password.
+        raise BadInput("a log is a file, a folder or a zip, and not a URL")
+    return [Path(source) for source in sources]
+
+
+def one_record(sources: Sequence[str]) -> str | None:
+    """The record, where that is what was given in place of logs."""
+    from milepost.adapters.record.location import is_record
+
+    if not any(map(is_record, sources)):
+        return None
+    if len(sources) > 1:
+        raise BadInput("give one record alone, or only logs")
+    return sources[0]
+
+
+def unit_name(name: str | None) -> str:
+    from milepost.app.timed import MAX_NAME_CHARACTERS
+
+    name = socket.gethostname() if name is None else name
+    if not (0 < len(name) <= MAX_NAME_CHARACTERS and name.isprintable()):
+        raise BadInput(f"--name must have 1 to {MAX_NAME_CHARACTERS} printable characters")
+    return name
+
+
 DEFAULT_RULES, DEFAULT_LOGS, DEFAULT_WINDOW = RuleFlags(), LogFlags(), WindowFlags()
+DEFAULT_TABLES, DEFAULT_SENSOR_LOG, DEFAULT_PANEL = TableFlags(), SensorLogFlags(), PanelFlags()
 WHOLE_RECORD = StretchFlags()

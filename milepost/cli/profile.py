@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from cyclopts import App, Parameter, validators
 
-from milepost.cli.flags import LinePath, Zone
+from milepost.cli.flags import DEFAULT_TABLES, LinePath, TableFlags
 from milepost.cli.rollout import deploy, status, user_name
 from milepost.cli.terminal_output import notify, say
 from milepost.errors import BadInput
@@ -19,21 +19,37 @@ profile = App(name="profile", help="Check, compare, sign and deploy speed profil
 
 
 @profile.command
-def check(table: Path, /, *, line: LinePath, tz: Zone = None) -> None:
-    """List a profile's problems. It exits 2 if any of them blocks a release."""
+def check(table: Path, /, *, line: LinePath, table_flags: TableFlags = DEFAULT_TABLES) -> None:
+    """List a profile's problems. It exits 2 if any of them blocks a release.
+
+    Args:
+        table: A table of limits, or a bundle.
+    """
     railway = _line(line)
-    _require_sound(railway, _read(table, tz), table)
+    _require_sound(railway, _read(table, table_flags), table)
     say("It can be released.")
 
 
 @profile.command
-def diff(old: Path, new: Path | None = None, /, *, line: LinePath, tz: Zone = None) -> None:
-    """Say what differs between two tables or bundles; with one, from the line's own limits."""
+def diff(
+    old: Path,
+    new: Path | None = None,
+    /,
+    *,
+    line: LinePath,
+    table_flags: TableFlags = DEFAULT_TABLES,
+) -> None:
+    """Say what differs between two tables or bundles.
+
+    Args:
+        old: A table of limits, or a bundle. Given alone, it is compared with the line's own limits.
+        new: The one to compare with it.
+    """
     from milepost.app.profiles.difference import difference
 
     railway = _line(line)
-    before = _read(old, tz) if new else railway.profile
-    changes = difference(railway, before, _read(new or old, tz))
+    before = _read(old, table_flags) if new else railway.profile
+    changes = difference(railway, before, _read(new or old, table_flags))
     for change in changes:
         say(f"{'RAISED ' if change.raised else 'lowered'} {change.text}")
     if not changes:
@@ -52,11 +68,11 @@ def sign(
     since: Path | None = None,
     confirm_raised: bool = False,
     author: str | None = None,
-    approver: str = "",
-    comment: str = "",
+    approver: str | None = None,
+    comment: str | None = None,
     urgent: bool = False,
     expires_days: Annotated[float, Parameter(validator=validators.Number(gt=0, lte=3650))] = 30,
-    tz: Zone = None,
+    table_flags: TableFlags = DEFAULT_TABLES,
 ) -> None:
     """Check a profile, and sign it as a bundle.
 
@@ -75,14 +91,16 @@ def sign(
     """
     from milepost.adapters.deployment.bundle_file import write_bundle
     from milepost.adapters.deployment.keys import read_signing_key
+    from milepost.adapters.files import require_apart
     from milepost.app.deployment import bundle
     from milepost.app.deployment.versions import Version
     from milepost.app.profiles.difference import difference
     from milepost.track_profiles.profile import SpeedProfile
 
-    railway, limits, now_s = _line(line), _read(table, tz), time.time()
+    require_apart(out, table, line, key, since)
+    railway, limits, now_s = _line(line), _read(table, table_flags), time.time()
     _require_sound(railway, limits, table)
-    before = _read(since, tz) if since else railway.profile
+    before = _read(since, table_flags) if since else railway.profile
     raised = [change for change in difference(railway, before, limits, now_s) if change.raised]
     for change in raised:
         notify(f"Raised: {change.text}")
@@ -92,8 +110,8 @@ def sign(
         profile=SpeedProfile(limits.stretches, version),
         author=author or user_name(),
         time_s=now_s,
-        comment=comment,
-        approver=approver,
+        comment=comment or "",
+        approver=approver or "",
     )
     if approver and not released.seconded:
         raise BadInput("--approver must be somebody other than the author")
@@ -112,14 +130,13 @@ def _line(path: Path) -> "Line":
     return read_line(path, notify)
 
 
-def _read(path: Path, tz: str | None) -> "SpeedProfile":
+def _read(path: Path, flags: TableFlags) -> "SpeedProfile":
     from milepost.adapters.deployment.bundle_file import is_bundle, open_bundle
     from milepost.adapters.profiles.table import read_profile
-    from milepost.adapters.tables.options import TableOptions
     from milepost.app.deployment.bundle import unpack
 
     if not is_bundle(path):
-        return read_profile(path, None, TableOptions(tz=tz), notify)
+        return read_profile(path, None, flags.options(), notify)
     with open_bundle(path) as content:
         return unpack(content).bundle.version.profile
 

@@ -1,7 +1,6 @@
 """Starting Qt, and running a window until it is closed or its picture is taken."""
 
 import os
-import re
 import signal
 import sys
 import time
@@ -12,11 +11,10 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from milepost.adapters.files import replacing
 from milepost.adapters.tables.options import TableOptions
-from milepost.cli.flags import WindowFlags
-from milepost.errors import BadInput, MilepostError
+from milepost.cli.flags import PanelFlags
+from milepost.errors import MilepostError
 from milepost.widgets import clock, settings, theme
 
-_SCREENSHOT_SIZE = "1600x900"
 _SETTLE_S = 60.0
 _LOOK_EVERY_MS = 150
 # Said by the offscreen platform, and about missing sound, which the top bar shows.
@@ -28,7 +26,8 @@ def has_display() -> bool:
     return sys.platform in ("win32", "darwin") or any(map(os.environ.get, names))
 
 
-def application(flags: WindowFlags, tz: str | None = None) -> QApplication:
+def application(flags: PanelFlags, tz: str | None = None) -> QApplication:
+    flags.size_px()  # A mistake is told now, before a record has been begun.
     clock.use_zone(TableOptions(tz=tz).zone())
     if not has_display():
         if not flags.screenshot:
@@ -41,14 +40,10 @@ def application(flags: WindowFlags, tz: str | None = None) -> QApplication:
     return result
 
 
-def run_window(
-    shown: QWidget, flags: WindowFlags, busy: Callable[[], bool] = lambda: False
-) -> None:
+def run_window(shown: QWidget, flags: PanelFlags, busy: Callable[[], bool] = lambda: False) -> None:
     """A screenshot waits while the window is `busy` fetching something to show."""
-    if size := flags.size or (flags.screenshot and _SCREENSHOT_SIZE):
-        if not (match := re.fullmatch(r"(\d{3,4})x(\d{3,4})", str(size))):
-            raise BadInput(f"--size takes pixels like 1366x768, not {size!r}")
-        shown.resize(int(match[1]), int(match[2]))
+    if size := flags.size_px():
+        shown.resize(*size)
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: QApplication.exit())
     shown.show()

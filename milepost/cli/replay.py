@@ -9,16 +9,19 @@ from milepost.cli.flags import (
     LogFlags,
     RuleFlags,
     WindowFlags,
+    log_paths,
     moment_s,
+    one_record,
 )
 from milepost.cli.terminal_output import notify, progress_bar
 from milepost.errors import BadInput
+from milepost.units import iso_time
 
 
 def replay(
-    sources: list[str],
+    source: str,
     /,
-    *,
+    *more_logs: str,
     line: Path | None = None,
     at: str | None = None,
     rule_flags: RuleFlags = DEFAULT_RULES,
@@ -28,27 +31,26 @@ def replay(
     """Open the window on a recording.
 
     Args:
-        sources: One record (a SQLite file or a postgresql:// URL), or any number of logs.
+        source: A record (a SQLite file or a postgresql:// URL), or a log.
+        more_logs: Others, which are merged with it by time.
         line: The line that the logs were made on. A record holds its own.
         at: The time to open at: 2026-03-02T07:42:00Z.
     """
-    from milepost.adapters.record.location import is_record, is_url
     from milepost.cli.desks import logs_desk, record_desk
     from milepost.cli.window import window
-    from milepost.units import iso_time
 
-    if len(sources) > 1 and any(map(is_url, sources)):
-        raise BadInput("give one record alone, or only logs")
+    sources = [source, *more_logs]
+    record = one_record(sources)
     at_s = moment_s("--at", at, log_flags.tz) if at else None
     with window(window_flags, log_flags.tz) as main:
-        if len(sources) == 1 and (is_record(sources[0]) or not Path(sources[0]).exists()):
-            desk = record_desk(sources[0])
+        if record or not (line or Path(source).exists()):
+            desk = record_desk(source)
             if line or rule_flags != DEFAULT_RULES:
                 notify("A record replays with its own line, rules and limits; try `what-if`.")
         elif line is None:
-            raise BadInput("a log needs the line that it was made on; give --line", sources[0])
+            raise BadInput("a log needs the line that it was made on; give --line", source)
         else:
-            setup, logs = rule_flags.setup(line, log_flags.tz), [Path(s) for s in sources]
+            setup, logs = rule_flags.setup(line, log_flags.tz), log_paths(sources)
             with progress_bar("Reading") as progress:
                 desk = logs_desk(setup, logs, log_flags.options(), notify, progress)
         main.show_recording(desk)

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from cyclopts import App, Parameter
 
-from milepost.cli.flags import WHOLE_RECORD, StretchFlags
+from milepost.cli.flags import WHOLE_RECORD, RecordLocation, StretchFlags
 from milepost.cli.terminal_output import notify, progress_bar
 from milepost.errors import BadInput
 
@@ -60,7 +60,7 @@ _EVERYTHING, _PRINTED = _FilterFlags(), _OutputFlags()
 
 @report.command
 def incident(
-    record: str,
+    record: RecordLocation,
     /,
     *,
     out: Path,
@@ -72,7 +72,6 @@ def incident(
     """Write one page about a stretch, with charts and a map, that opens offline.
 
     Args:
-        record: A SQLite file or a postgresql:// URL.
         out: An .html file.
         vehicle: Leave out alarms that are only about others.
         title: In place of "Incident report".
@@ -90,7 +89,7 @@ def incident(
 
 @report.command
 def movements(
-    record: str,
+    record: RecordLocation,
     /,
     *,
     stretch: StretchFlags = WHOLE_RECORD,
@@ -105,7 +104,7 @@ def movements(
 
 @report.command
 def overspeeds(
-    record: str,
+    record: RecordLocation,
     /,
     *,
     stretch: StretchFlags = WHOLE_RECORD,
@@ -120,7 +119,7 @@ def overspeeds(
 
 @report.command
 def headways(
-    record: str,
+    record: RecordLocation,
     /,
     *,
     stretch: StretchFlags = WHOLE_RECORD,
@@ -135,7 +134,7 @@ def headways(
 
 @report.command
 def survey(
-    record: str,
+    record: RecordLocation,
     /,
     *,
     stretch: StretchFlags = WHOLE_RECORD,
@@ -150,7 +149,7 @@ def survey(
 
 @report.command
 def alarms(
-    record: str,
+    record: RecordLocation,
     /,
     *,
     stretch: StretchFlags = WHOLE_RECORD,

@@ -9,10 +9,19 @@ from typing import TYPE_CHECKING, Annotated
 
 from cyclopts import Parameter, validators
 
-from milepost.cli.flags import DEFAULT_RULES, LINE_HELP, CentreUrl, FeedUrls, RuleFlags
+from milepost.cli.flags import (
+    DEFAULT_RULES,
+    LINE_HELP,
+    AsJson,
+    CentreUrl,
+    FeedUrls,
+    RuleFlags,
+    Zone,
+)
 from milepost.cli.stopping import stop_request
 from milepost.cli.terminal_output import notify, say
 from milepost.errors import BadInput, MilepostError
+from milepost.units import iso_time
 
 if TYPE_CHECKING:
     from milepost.app.desk import Desk
@@ -36,6 +45,7 @@ def deploy(
     halt_percent: Annotated[float, Parameter(validator=validators.Number(gte=0, lte=100))] = 20,
     listen: _Seconds = 12,
     timeout: _Seconds = 3600,
+    tz: Zone = None,
     rule_flags: RuleFlags = DEFAULT_RULES,
 ) -> None:
     """Roll a bundle out. It exits 1 unless every vehicle runs it.
@@ -43,6 +53,7 @@ def deploy(
     Give --centre to use one that is running, or --line, --feed and --record to run one meanwhile.
 
     Args:
+        bundle: From `milepost profile sign`.
         record: The centre's record, which no other centre may be using.
         based_on: The version that you started from. It is refused if another has come since.
         first_wave: How many vehicles try it before the rest; 0 for all at once.
@@ -59,7 +70,7 @@ def deploy(
     with ExitStack() as held:
         desk: Desk
         if line:
-            setup = rule_flags.setup(line)
+            setup = rule_flags.setup(line, tz)
             content = _bundle_for(setup.line, bundle)
             desk = own = held.enter_context(closing(live_desk(setup, record, feed)))
             time.sleep(listen)
@@ -81,15 +92,16 @@ def deploy(
         _follow(desk, short_id(content), time.monotonic() + timeout)
 
 
-def status(record: str | None = None, /, *, centre: CentreUrl = None, json: bool = False) -> None:
+def status(
+    record: str | None = None, /, *, centre: CentreUrl = None, as_json: AsJson = False
+) -> None:
     """Say where the roll-out stands: at a running centre, or at the end of a record.
 
     Args:
-        json: For scripts.
+        record: A SQLite file or a postgresql:// URL, which may be in use.
     """
     from milepost.adapters.record.history import open_history
     from milepost.cli.desks import remote_desk
-    from milepost.units import iso_time
 
     if centre and not record:
         with closing(remote_desk(centre, user_name())) as desk:
@@ -111,7 +123,7 @@ def status(record: str | None = None, /, *, centre: CentreUrl = None, json: bool
         }
         for name, unit in sorted(now.deployment.units.items())
     ]
-    if json:
+    if as_json:
         facts = {"time": iso_time(now.time_s), "profile_version": number}
         say(dumps({**facts, "rollout": rollout and rollout.phase, "vehicles": vehicles}))
         return

@@ -3,7 +3,8 @@
 import json
 from typing import TYPE_CHECKING
 
-from milepost.cli.driving import NO_PATH, AsJson, PathFlags, PlotPath, TrainSource, say_table
+from milepost.cli.driving import NO_PATH, PathFlags, PlotPath, TrainSource, say_table
+from milepost.cli.flags import AsJson
 from milepost.cli.terminal_output import notify, say
 from milepost.errors import BadInput
 from milepost.units import KMH, distance_text, kmh

@@ -1,16 +1,11 @@
 """`milepost terminal`."""
 
-import socket
 import time
 from contextlib import ExitStack, closing
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING
 
-from cyclopts import Parameter, validators
-
-from milepost.cli.flags import LinePath, WindowFlags, Zone
+from milepost.cli.flags import DEFAULT_PANEL, LinePath, PanelFlags, Zone, unit_name
 from milepost.cli.terminal_output import notify
-from milepost.errors import BadInput
 
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -25,9 +20,7 @@ def terminal(
     gnss: str,
     name: str | None = None,
     tz: Zone = None,
-    theme: Literal["dark", "light"] | None = None,
-    screenshot: Path | None = None,
-    after: Annotated[float, Parameter(validator=validators.Number(gte=0, lte=86_400))] = 0.0,
+    panel_flags: PanelFlags = DEFAULT_PANEL,
 ) -> None:
     """Run a track worker's terminal, which warns of trains.
 
@@ -35,39 +28,34 @@ def terminal(
         link: To the centre: a serial://, mqtt:// or mqtts:// URL.
         gnss: A feed URL for its own receiver.
         name: The worker's or gang's, as the dispatcher sees it. Otherwise this computer's.
-        theme: Otherwise the one last used.
-        screenshot: Save a picture of the terminal to this PNG file, and exit.
-        after: Seconds to wait before the screenshot.
     """
     from milepost.adapters.battery import battery_share
     from milepost.adapters.lines.reading import read_line
     from milepost.adapters.links.schemes import open_link
-    from milepost.adapters.sensors.gnss_sensor import GnssSensor
-    from milepost.app.timed import MAX_NAME_CHARACTERS
+    from milepost.adapters.sensors.live import LiveSensors
     from milepost.app.worksites.terminal import Terminal
     from milepost.app.worksites.wording import TITLES
 
-    name = socket.gethostname() if name is None else name
-    if not (0 < len(name) <= MAX_NAME_CHARACTERS and name.isprintable()):
-        raise BadInput(f"--name must have 1 to {MAX_NAME_CHARACTERS} printable characters")
+    name = unit_name(name)
     railway = read_line(line, notify)
     with ExitStack() as held:
         radio = held.enter_context(closing(open_link(link, name)))
-        receiver = held.enter_context(closing(GnssSensor(gnss)))
+        receiver = held.enter_context(closing(LiveSensors(gnss, only_gnss=True)))
         unit, told = Terminal(name, railway, radio), ""
 
         def step() -> "Display":
             nonlocal told
-            display = unit.step(time.time(), receiver.take(), battery_share())
+            fixes = [reading.gnss for reading in receiver.take() if reading.gnss]
+            display = unit.step(time.time(), fixes, battery_share())
             parts = (TITLES[display.verdict.level], *display.verdict.faults, receiver.fault)
             if (news := "; ".join(filter(None, parts))) != told:
                 notify(told := news)
             return display
 
-        _show(step, WindowFlags(screenshot=screenshot, after=after, theme=theme), tz)
+        _show(step, panel_flags, tz)
 
 
-def _show(step: "Callable[[], Display]", flags: WindowFlags, tz: str | None) -> None:
+def _show(step: "Callable[[], Display]", flags: PanelFlags, tz: str | None) -> None:
     """The window drives the terminal, so that if it hangs, the sign of life stops too."""
     from milepost.cli.qt import application, run_window
     from milepost.widgets.worksites.terminal_window import TerminalWindow

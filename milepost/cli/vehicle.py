@@ -1,41 +1,45 @@
 """`milepost vehicle`."""
 
-import socket
 import time
 from contextlib import ExitStack, closing
 from dataclasses import replace
 from json import dumps
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import Annotated, Literal
 
-from cyclopts import App, Parameter, validators
+from cyclopts import App, Parameter
 
 from milepost.cli.flags import (
-    DEFAULT_LOGS,
+    DEFAULT_PANEL,
     DEFAULT_RULES,
+    DEFAULT_SENSOR_LOG,
+    AsJson,
     LinePath,
-    LogFlags,
+    PanelFlags,
     RuleFlags,
-    WindowFlags,
+    SensorLogFlags,
+    unit_name,
 )
 from milepost.cli.terminal_output import notify, progress_bar, say
 from milepost.errors import BadInput
 from milepost.units import iso_time
 
-if TYPE_CHECKING:
-    from milepost.adapters.tables.options import TableOptions
-
 vehicle = App(name="vehicle", help="The on-board unit, and the profile that it holds.")
 
 Trust = Annotated[
-    tuple[Path, ...], Parameter(help="A trust.pub. Give it again for each key to be trusted.")
+    tuple[Path, ...],
+    Parameter(show_default=False, help="A trust.pub. Give it again for each key to be trusted."),
 ]
 State = Annotated[Path, Parameter(help="The folder in which the vehicle keeps its profile.")]
 
 
 @vehicle.command
 def install(bundle: Path, /, *, line: LinePath, trust: Trust, state: State) -> None:
-    """Install a bundle by hand, as in a depot. It is active at once."""
+    """Install a bundle by hand, as in a depot. It is active at once.
+
+    Args:
+        bundle: From `milepost profile sign`.
+    """
     from milepost.adapters.deployment.bundle_file import open_bundle
     from milepost.adapters.deployment.keys import read_trust
     from milepost.adapters.deployment.state_folder import StateFolder
@@ -55,12 +59,8 @@ def install(bundle: Path, /, *, line: LinePath, trust: Trust, state: State) -> N
 
 
 @vehicle.command
-def status(*, state: State, json: bool = False) -> None:
-    """Say which version a vehicle runs. 0 means that none is installed.
-
-    Args:
-        json: For scripts.
-    """
+def status(*, state: State, as_json: AsJson = False) -> None:
+    """Say which version a vehicle runs. 0 means that none is installed."""
     from milepost.adapters.deployment.state_folder import StateFolder
     from milepost.app.deployment.bundle import Refused, Signed, short_id, unpack
     from milepost.app.onboard.store import Slot
@@ -87,7 +87,7 @@ def status(*, state: State, json: bool = False) -> None:
         "key": active and short_id(active.key),
     }
     lines = (f"{k.replace('_', ' ')}: {v}" for k, v in facts.items() if v not in (None, ""))
-    say(dumps(facts) if json else "\n".join(lines))
+    say(dumps(facts) if as_json else "\n".join(lines))
 
 
 @vehicle.command
@@ -102,11 +102,9 @@ def run(
     trust: Trust = (),
     state: Annotated[Path | None, Parameter(help="Keeps the profile and the wheel's size.")] = None,
     end: Literal["A", "B"] | None = None,
-    theme: Literal["dark", "light"] | None = None,
-    screenshot: Path | None = None,
-    after: Annotated[float, Parameter(validator=validators.Number(gte=0, lte=86_400))] = 0.0,
     rule_flags: RuleFlags = DEFAULT_RULES,
-    log_flags: LogFlags = DEFAULT_LOGS,
+    log_flags: SensorLogFlags = DEFAULT_SENSOR_LOG,
+    panel_flags: PanelFlags = DEFAULT_PANEL,
 ) -> None:
     """Run the on-board unit: place the vehicle, alert its driver, and report to the centre.
 
@@ -118,9 +116,6 @@ def run(
         panel: Show the cab panel.
         name: The vehicle's, as the centre knows it. Otherwise the log's, or this computer's.
         end: Where this unit is, on a train that has one at each end.
-        theme: Otherwise the one last used.
-        screenshot: Save a picture of the cab panel to this PNG file, and exit.
-        after: Seconds to wait before the screenshot.
     """
     from milepost.adapters.deployment.keys import read_trust
     from milepost.adapters.deployment.state_folder import StateFolder
@@ -132,25 +127,21 @@ def run(
     from milepost.app.onboard.link import MemoryLink
     from milepost.app.onboard.store import MemoryStore
     from milepost.app.onboard.unit import OnboardUnit
-    from milepost.app.timed import MAX_NAME_CHARACTERS
     from milepost.cli.vehicle_run import Runner, Sensors
 
     log = Path(sensors) if sensors and "://" not in sensors else None
-    if name is None:
-        name = (log and log.name.partition(".")[0]) or socket.gethostname()
-    if not (0 < len(name) <= MAX_NAME_CHARACTERS and name.isprintable()):
-        raise BadInput(f"--name must have 1 to {MAX_NAME_CHARACTERS} printable characters")
+    name = unit_name((log.name.partition(".")[0] or None) if log and name is None else name)
     if not (sensors or link):
         raise BadInput("give --sensors with a log or a URL, or --link to take profiles only")
     if trust and not state:
         raise BadInput("--trust needs --state, a folder in which to keep the profiles")
     setup, trusted = rule_flags.setup(line, log_flags.tz), read_trust(trust) if trust else ()
     railway = replace(setup.line, profile=setup.profile) if setup.profile else setup.line
-    rules, options = setup.rules, _table_options(log_flags)
+    rules, options = setup.rules, log_flags.options()
     fitting = Fitting(
         rules.vehicle.length_m, rules.braking, rules.onboard, end or "", setup.default_limit_mps
     )
-    panel = panel or bool(screenshot)
+    panel = panel or bool(panel_flags.screenshot)
     with ExitStack() as held:
         source: Sensors | None = None
         if log and (link or panel):
@@ -165,30 +156,9 @@ def run(
         tables = held.enter_context(journal(out, railway.network, live=not log)) if out else None
         runner = Runner(OnboardUnit(name, railway, trusted, store, radio, fitting), radio, tables)
         if panel:
-            from milepost.widgets import clock
-
-            clock.use_zone(options.zone())
-            flags = WindowFlags(screenshot=screenshot, after=after, theme=theme)
-            runner.show(source, railway, flags, live=not log)
+            runner.show(source, railway, panel_flags, log_flags.tz, live=not log)
         elif log and not link:
             with progress_bar("Running the log") as progress:
                 runner.run_through(read_sensor_log(log, options, notify, progress))
         else:
             runner.run_live(source)
-
-
-def _table_options(flags: LogFlags) -> "TableOptions":
-    """A sensor log's columns are not those of a fix table."""
-    from milepost.adapters.tables.options import TableOptions
-
-    if flags.speed_unit:
-        raise BadInput("--speed-unit is not for sensor logs, whose column is speed_kmh")
-    pairs = (pair.partition("=") for pair in (flags.columns or "").split(",") if pair)
-    return TableOptions(
-        columns={ours.strip(): theirs.strip() for ours, _, theirs in pairs},
-        tz=flags.tz,
-        date=flags.date,
-        date_order=flags.date_order,
-        encoding=flags.encoding,
-        skip_bad_rows=flags.skip_bad_rows,
-    )

@@ -9,7 +9,7 @@ from milepost.app.onboard.cab import CabView
 from milepost.app.onboard.link import Link, MemoryLink
 from milepost.app.onboard.reading import Reading
 from milepost.app.onboard.unit import OnboardUnit
-from milepost.cli.flags import WindowFlags
+from milepost.cli.flags import PanelFlags
 from milepost.cli.stopping import stop_request
 from milepost.cli.terminal_output import notify
 from milepost.errors import MilepostError
@@ -53,14 +53,16 @@ class Runner:
         while not stop.wait(_STEP_S) and not (sensors and sensors.ended):
             self._poll(sensors)
 
-    def show(self, sensors: Sensors | None, line: Line, flags: WindowFlags, live: bool) -> None:
+    def show(
+        self, sensors: Sensors | None, line: Line, flags: PanelFlags, tz: str | None, live: bool
+    ) -> None:
         from PySide6.QtCore import QTimer
 
         from milepost.cli.qt import application, run_window
         from milepost.track_profiles.gazetteer import Gazetteer
         from milepost.widgets.cab.panel import CabPanel
 
-        qt, failures = application(flags), list[Exception]()
+        qt, failures = application(flags, tz), list[Exception]()
 
         def poll() -> CabView | None:
             try:

@@ -20,8 +20,8 @@ def what_if(
     """Run a stretch again, late fixes included, and print which alarms come, go and stay.
 
     Args:
-        record: It is not changed.
-        rules: tram, high-speed or a TOML file, in place of the recorded rules.
+        record: A SQLite file or a postgresql:// URL. It is not changed.
+        rules: tram, main-line, high-speed or a TOML file, in place of the recorded rules.
         profile: A table of limits in place of the recorded ones.
         limit: In km/h, for track that has no limit.
     """

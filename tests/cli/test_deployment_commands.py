@@ -1,5 +1,4 @@
 import json
-import shutil
 from pathlib import Path
 
 import pytest
@@ -72,10 +71,3 @@ def test_a_running_vehicle_is_not_installed_on(milepost):
     milepost(f"{SIGN} slow.csv --version 1 --out 1.bundle")
     with StateFolder(Path("car")).claimed():
         assert "is running" in milepost(f"{INSTALL} 1.bundle", 1)
-
-
-def test_files_of_format_1_still_open(milepost):
-    shutil.copytree(EXAMPLES, "old")
-    assert "profile version: 1" in milepost("vehicle status --state old/state")
-    flags = "--line old/line.geojson --state old/state --trust old/trust.pub"
-    assert "Version 2 is active." in milepost(f"vehicle install old/version-2.bundle {flags}")

@@ -70,7 +70,7 @@ def gather(
     """A record knows its crossings from its line, unless a table says otherwise."""
     name = history.name if history else ", ".join(log.name for log in files.logs)
     if files.table:
-        crossings = read_crossings(files.table, notify)
+        crossings = read_crossings(files.table, notify, files.options.encoding)
     elif not (history and (crossings := list(plan_of(history.line).crossings.values()))):
         cause = "nothing says which sections work which crossing; give a crossing table"
         raise BadInput(f"{cause} with --table", name or None)

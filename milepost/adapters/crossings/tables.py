@@ -59,9 +59,10 @@ class Incident(NamedTuple):
     kind: str
 
 
-def read_crossings(path: Path, notify: Notify) -> list[Crossing]:
+def read_crossings(path: Path, notify: Notify, encoding: str | None = None) -> list[Crossing]:
     crossings: dict[str, Crossing] = {}
-    for row, cells in _rows(path, _CROSSINGS, TableOptions(), notify, MAX_APPROACHES):
+    options = TableOptions(encoding=encoding)
+    for row, cells in _rows(path, _CROSSINGS, options, notify, MAX_APPROACHES):
         name, approach = cells["crossing"], _approach(cells)
         known = crossings.get(name) or Crossing(name=name, approaches=())
         if approach.activation == approach.deactivation:
@@ -112,7 +113,7 @@ def _mps(speed_kmh: float | None) -> float | None:
 def _rows(
     path: Path, columns: Sequence[Column], options: TableOptions, notify: Notify, most: int
 ) -> Iterator[tuple[int, dict[str, Any]]]:
-    rows = read_table(path, columns, replace(options, columns={}), notify)
+    rows = read_table(path, columns, replace(options, columns={}, adjustable=False), notify)
     for count, (row, values) in enumerate(rows):
         cells = {column.name: value for column, value in zip(columns, values, strict=True)}
         if count == most:

@@ -7,6 +7,7 @@ from milepost.adapters.driving.documents import YAML_SUFFIXES, blaming
 from milepost.adapters.driving.railtoolkit import read_running_path
 from milepost.adapters.driving.ttobench import read_track
 from milepost.adapters.tables.columns import Column
+from milepost.adapters.tables.numbers import flag
 from milepost.adapters.tables.options import TableOptions
 from milepost.adapters.tables.reading import read_table
 from milepost.app.progress import Notify, ignore
@@ -32,8 +33,6 @@ _COLUMNS = (
     Column("resistance_permille", "number", required=False),
     Column("stop_at_end", also=("stop",), required=False),
 )
-_NO_STOP = ("", "no", "false", "0")
-_UNNAMED_STOP = ("yes", "true", "1", "x")
 _JOIN_WITHIN_M = 0.01
 
 
@@ -44,12 +43,11 @@ def read_path(
         return read_running_path(path, notify)
     if path.suffix.lower() == ".json":
         return read_track(path)
-    names = [column.name for column in _COLUMNS]
-    if options and (unknown := [name for name in options.columns if name not in names]):
-        raise BadInput(f"--columns takes {', '.join(names)}; not {unknown[0]!r}")
+    options = options or TableOptions()
+    options.require_columns_among([column.name for column in _COLUMNS])
     sections = _Sections()
     rows = []
-    for row, values in read_table(path, _COLUMNS, options or TableOptions(), notify):
+    for row, values in read_table(path, _COLUMNS, options, notify):
         rows.append((row, values))
         if len(rows) > MAX_SECTIONS:
             raise BadInput(f"a path may have {MAX_SECTIONS:,} sections at most", path, row)
@@ -93,8 +91,12 @@ class _Sections:
         self._resistances.append(Change(from_m, resistance_permille))
 
     def stop(self, cell: str) -> None:
-        if cell.casefold() not in _NO_STOP:
-            self._stops.append(Stop(self._end_m, "" if cell.casefold() in _UNNAMED_STOP else cell))
+        try:
+            stops, name = flag(cell), ""
+        except ValueError:
+            stops, name = True, cell
+        if stops:
+            self._stops.append(Stop(self._end_m, name))
 
     def path(self, name: str) -> RunningPath:
         if not self._limits:

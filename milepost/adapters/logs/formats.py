@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from enum import Enum
 from pathlib import Path, PurePath
 
+from milepost.adapters.files import SQLITE_MARK
 from milepost.adapters.logs.columns import COLUMNS
 from milepost.adapters.tables.columns import candidates
 from milepost.adapters.tables.sources import ZIP_MARK, Source, file_source, members
@@ -52,7 +53,7 @@ def format_of(source: Source) -> Format:
     start = source.start()
     if start.startswith(ZIP_MARK):
         return Format.TABLE
-    if start.startswith(b"SQLite format 3"):
+    if start.startswith(SQLITE_MARK):
         raise BadInput("is a database, such as a record, and not a log", source)
     if _SNAPSHOT.match(start):
         return Format.SNAPSHOT

@@ -18,9 +18,7 @@ class LogOptions(TableOptions):
             units = ", ".join(SPEED_UNITS)
             raise BadInput(f"--speed-unit must be one of {units}, not {self.speed_unit!r}")
         known = [*(column.name for column in (*COLUMNS, *EVENT_COLUMNS[1:])), "speed_kmh"]
-        for name in self.columns:
-            if name not in known:
-                raise BadInput(f"--columns takes {', '.join(known)}; not {name!r}")
+        self.require_columns_among(known)
 
     def table_columns(self) -> dict[str, str]:
         """`speed_kmh=NAME` is short for `speed=NAME` with that unit."""

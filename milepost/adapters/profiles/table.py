@@ -25,7 +25,7 @@ _COLUMNS = (
     Column("direction", required=False),
     Column("reason", required=False),
     Column("valid_from", "time", required=False),
-    Column("valid_to", "time", required=False),
+    Column("valid_to", "time", ("valid_until",), required=False),
 )
 _DIRECTIONS = {"": None} | {name: sign for sign, name in DIRECTION_NAMES.items()}
 
@@ -94,6 +94,7 @@ def _write_workbook(path: Path, rows: Iterable[Sequence[str | float]]) -> None:
 
 
 def _stretches(path: Path, options: TableOptions, notify: Notify) -> Iterator[tuple[int, Stretch]]:
+    options.require_columns_among([column.name for column in _COLUMNS])
     for row, values in read_table(path, _COLUMNS, options, notify):
         track, from_m, to_m, speed_kmh, direction, *rest = values
         if direction.casefold() not in _DIRECTIONS:

@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from milepost.adapters.record.custody import RecordCustody
+from milepost.adapters.record.location import short_name
 from milepost.adapters.record.pages import Kind
 from milepost.adapters.record.record import Record
 from milepost.adapters.record.replayer import Replayer
@@ -19,7 +20,7 @@ from milepost.track_profiles.line import Line
 class RecordHistory:
     def __init__(self, record: Record, line: Line | None = None, name: str = "") -> None:
         """Passing the record's line, where it is at hand, saves decoding it."""
-        self.record, self.name = record, name or record.name
+        self.record, self.name = record, name or short_name(record.name)
         self.line = line or record.line
         self.simulated = record.opening.checkpoint.standing.simulated
         self.custody = RecordCustody(record)

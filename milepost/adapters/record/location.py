@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import parse_qsl, quote, urlencode, urlsplit
 
+from milepost.adapters.files import SQLITE_MARK
 from milepost.errors import BadInput
 
-_SQLITE_MARK = b"SQLite format 3\0"
 _DEFAULT_SCHEMA = "milepost"
 
 
@@ -21,7 +21,7 @@ def is_record(location: str | Path) -> bool:
         return True
     try:
         with Path(location).open("rb") as file:
-            return file.read(len(_SQLITE_MARK)) == _SQLITE_MARK
+            return file.read(len(SQLITE_MARK)) == SQLITE_MARK
     except OSError:
         return False
 

@@ -1,15 +1,14 @@
 """The tables of a unit's run: where it was, and what its cab alerted to."""
 
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from pathlib import Path
 
 from milepost.adapters.files import replacing
-from milepost.adapters.reports.result_tables import HEADERS
+from milepost.adapters.reports.result_tables import HEADERS, result_files
 from milepost.adapters.tables.writing import TableWriter
 from milepost.app.messages import Alert
 from milepost.app.onboard.cab import CabView
-from milepost.errors import BadInput
 from milepost.track_profiles.network import Network
 from milepost.units import KMH, iso_time
 
@@ -74,9 +73,7 @@ def _spells(cab: CabView) -> Iterator[_Spell]:
 @contextmanager
 def journal(folder: Path, network: Network, live: bool) -> Iterator[Journal]:
     """A log gives both tables or neither. Live rows cannot be had again, so are kept at once."""
-    if folder.exists() and not folder.is_dir():
-        raise BadInput("is a file; the tables need a folder", folder)
-    with ExitStack() as files:
+    with result_files(folder) as files:
 
         def table(name: str, header: list[str]) -> TableWriter:
             path = folder / f"{name}.csv"

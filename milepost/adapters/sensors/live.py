@@ -25,11 +25,11 @@ _COUNTING_S = 2.0
 class LiveSensors:
     ended = False
 
-    def __init__(self, url: str) -> None:
+    def __init__(self, url: str, only_gnss: bool = False) -> None:
         self._readings: deque[Reading] = deque(maxlen=MAX_WAITING_READINGS)
         self._counted: tuple[float, float] | None = None
         """The odometer's last time, and when that came."""
-        self._feed = self._open(url)
+        self._feed = open_feed(url) if only_gnss else self._open(url)
         self._feed.start(self)
 
     @property

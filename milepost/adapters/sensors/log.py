@@ -41,8 +41,7 @@ _COLUMNS = [
 def read_sensor_log(
     path: Path, options: TableOptions, notify: Notify = ignore, progress: Progress = ignore
 ) -> Iterator[Reading]:
-    if unknown := options.columns.keys() - Row.__struct_fields__:
-        raise BadInput(f"--columns takes {', '.join(Row.__struct_fields__)}; not {min(unknown)!r}")
+    options.require_columns_among(Row.__struct_fields__)
     table = Table(file_source(path), _COLUMNS, options, notify, progress)
     names, reader, latest_s = table.names(), RowReader(), None
     if "time" in names and not names.keys() & {"pulses", "pulses_2", "lat"}:

@@ -1,7 +1,7 @@
 """What a user can say about a table when guessing will not do."""
 
 import datetime
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from zoneinfo import ZoneInfo
 
@@ -21,6 +21,8 @@ class TableOptions:
     date_order: str | None = None
     encoding: str | None = None
     skip_bad_rows: bool = False
+    adjustable: bool = True
+    """False for a table beside the main one: --columns does not reach it."""
 
     def __post_init__(self) -> None:
         self.zone()
@@ -30,6 +32,11 @@ class TableOptions:
             raise BadInput(f"{self.encoding!r} is no known encoding; try utf-8 or cp1252")
         if self.date and not 1970 <= self.date.year < 3000:
             raise BadInput("--date must lie between the years 1970 and 3000")
+
+    def require_columns_among(self, known: Sequence[str]) -> None:
+        for name in self.columns:
+            if name not in known:
+                raise BadInput(f"--columns takes {', '.join(known)}; not {name!r}")
 
     def zone(self) -> datetime.tzinfo | None:
         if self.tz is None:

@@ -12,6 +12,7 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
+from milepost.adapters.files import SQLITE_MARK
 from milepost.adapters.tables import numbers
 from milepost.adapters.tables.columns import Column, candidates, simplified
 from milepost.adapters.tables.grids import Cells, Grid, delimited, json_lines
@@ -26,6 +27,7 @@ from milepost.errors import BadInput
 
 SAMPLE_ROWS = 500
 _OLD_EXCEL_MARK = b"\xd0\xcf\x11\xe0"
+_NO_TABLE_MARKS = (SQLITE_MARK, b"\x89PNG", b"\xff\xd8\xff", b"%PDF-")
 _DATE = Column("date", also=("day", "utc date", "local date", "datum"), required=False)
 _NAMES_UTC = re.compile(r"(UTC|Utc|(?<![a-z])utc)(?!\s*[+-])")
 _DEFAULTS = TableOptions()
@@ -113,6 +115,8 @@ class Table:
         start = self.source.start()
         if start.startswith(_OLD_EXCEL_MARK):
             raise BadInput("is an xls or locked workbook; save it as xlsx or CSV", self.source)
+        if start.startswith(_NO_TABLE_MARKS):
+            raise BadInput("is a database, picture or PDF, and not a table", self.source)
         if start.startswith(ZIP_MARK):
             return workbook(self.source, self._score, notify, progress)
         text = lines(decoded(self.source, self._options.encoding, notify, progress), self.source)
@@ -154,15 +158,15 @@ class Table:
         found, has = self._find(self.header), _shortened(", ".join(self.header), 300)
         for column in self._columns:
             name, choice = column.name, self._options.columns.get(column.name)
-            hint = f"--columns {name}=NAME"
+            hint = f"--columns {name}=NAME" if self._options.adjustable else ""
             if name not in found and (choice or column.required):
-                cause = f"has no column {choice or name!r}; name it with {hint}. It has: {has}"
-                raise BadInput(cause, self.source)
-            if len(places := found.get(name, ())) > 1 and not self._agree(places):
-                cause = (
-                    f"has {len(places)} columns for {name!r}; rename one, or pick it with {hint}"
+                cure = hint and f"; name it with {hint}"
+                raise BadInput(
+                    f"has no column {choice or name!r}{cure}. It has: {has}", self.source
                 )
-                raise BadInput(cause, self.source)
+            if len(places := found.get(name, ())) > 1 and not self._agree(places):
+                cure = "rename one" + (hint and f", or pick it with {hint}")
+                raise BadInput(f"has {len(places)} columns for {name!r}; {cure}", self.source)
         return {name: places[0] for name, places in found.items()}
 
     def _agree(self, places: Sequence[int]) -> bool:

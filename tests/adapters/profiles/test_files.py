@@ -45,15 +45,6 @@ def test_with_a_network_an_unknown_track_is_refused_by_its_row(tmp_path):
         read_profile(tmp_path / "p.csv", straight().network)
 
 
-def test_a_draft_of_the_first_format_opens(tmp_path):
-    (tmp_path / "1.json").write_text(
-        '{"format":1,"base":{"version":3},'
-        '"stretches":[{"track":"main","from_m":0,"to_m":9,"limit_mps":5}]}'
-    )
-    draft = read_draft(tmp_path / "1.json")
-    assert (draft.base.version, draft.stretches) == (3, (Stretch("main", 0, 9, 5),))
-
-
 @pytest.mark.parametrize(("text", "cause"), [('{"format":2}', "newer"), ('{"form', "damaged")])
 def test_a_draft_that_cannot_be_read_says_why(tmp_path, text, cause):
     (tmp_path / "1.json").write_text(text)

@@ -15,11 +15,12 @@ from milepost.adapters.reports.incident.wording import Wording
 from milepost.adapters.reports.incident.writing import write_incident_report
 from milepost.app.bookmark import Bookmark
 from milepost.app.log_clock import clocked
-from milepost.app.messages import ProfileActivation
+from milepost.app.messages import Deploy, ProfileActivation
 from milepost.cli.commands import run
 from milepost.errors import BadInput
 from milepost.track_profiles.profile import SpeedProfile, Stretch
 from milepost.units import KMH
+from tests.fleets import LINE, bundle
 from tests.railways import T0, drive, fix
 from tests.records import write_record
 from tests.reports import record_of, three_trams, with_stops
@@ -152,3 +153,20 @@ def test_an_extract_that_begins_during_an_alarm_still_has_it(record, tmp_path, w
     stretch = "--from", "2026-03-02T07:03:35Z", "--to", "2026-03-02T07:03:38Z"
     assert run(["export", str(record), *stretch, "--out", str(tmp_path / "part.db")]) == 0
     assert "07:03:22 Overspeed (already standing)" in write(tmp_path / "part.db", 215, 218)
+
+
+def test_a_deployed_version_is_a_change_of_profile_and_a_refused_one_is_not(tmp_path, write):
+    orders = [
+        Deploy(time_s=T0 + at_s, by="eve", bundle=bundle(number, life_days=36_500))
+        for at_s, number in ((5.5, 7), (9.5, 6))
+    ]
+    messages = sorted([*clocked(drive("A", 100, 20, 30)), *orders], key=lambda m: m.time_s)
+    record = write_record(tmp_path / "r.db", messages, LINE)
+    text = write(record)
+    assert "07:00:05 Profile changed Version 7" in text
+    assert text.count("Profile changed") == 1
+    assert "Speed profile Version 7" in write(record, from_s=20)
+
+
+def test_it_names_the_record_without_its_folder(record, write):
+    assert "Record r.db " in write(record)

@@ -4,8 +4,9 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from milepost.app.alarms.kinds import Priority
+from milepost.app.deployment.bundle import unpack
 from milepost.app.findings import AlarmChange, Notice
-from milepost.app.messages import FeedChange, Message, ProfileActivation, RuleSetActivation
+from milepost.app.messages import Deploy, FeedChange, Message, ProfileActivation, RuleSetActivation
 from milepost.track_profiles.profile import SpeedProfile
 from milepost.units import duration_text, kmh
 
@@ -80,6 +81,13 @@ def of_message(message: Message, own_profile: SpeedProfile) -> Iterator[Event]:
             yield Event(message.time_s, "Rules changed", message.rules.name, weight=SETTING_WEIGHT)
         case FeedChange(state="up" | "removed"):  # One that goes down is an alarm.
             yield Event(message.time_s, f"Feed {message.state}", message.feed, weight=Priority.LOW)
+
+
+def of_deployment(command: Deploy) -> Iterator[Event]:
+    version = unpack(command.bundle).bundle.version
+    text = f"{profile_text(version.profile, None)}, signed by {version.author}"
+    text += f": {version.comment}" if version.comment else ""
+    yield Event(command.time_s, "Profile changed", text, command.by, weight=SETTING_WEIGHT)
 
 
 def profile_text(profile: SpeedProfile, default_mps: float | None) -> str:

@@ -2,14 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import cached_property
 
 from milepost.adapters.reports.incident import events
 from milepost.adapters.reports.incident.quality import DataQuality
 from milepost.adapters.reports.stretch import Span, part_of, spells_during, with_progress
 from milepost.app.alarms.alarm import Alarm
+from milepost.app.deployment.bundle import short_id
 from milepost.app.findings import AlarmChange, Notice, Position, Refusal
 from milepost.app.history import History
-from milepost.app.messages import Fix, Tick
+from milepost.app.messages import Deploy, Fix, Tick
 from milepost.app.progress import Progress
 from milepost.app.supervision.recording import RECORDING
 from milepost.app.supervision.silence import FEED
@@ -100,8 +102,17 @@ class Evidence:
         for message in with_progress(self.history.messages(*self.span_s), self.span_s, progress):
             if isinstance(message, Fix):
                 self.quality.add_fix(message)
+            elif isinstance(message, Deploy):
+                if (message.time_s, short_id(message.bundle)) in self._released:
+                    self.events.add(events.of_deployment(message))
             elif not isinstance(message, Tick):
                 self.events.add(events.of_message(message, self.history.line.profile))
+
+    @cached_property
+    def _released(self) -> set[tuple[float, str]]:
+        """The record also holds the deployments that the centre refused."""
+        releases = self.history.centre_at(self.span_s[1] + 1).snapshot().deployment.releases
+        return {(release.deployed_s, release.bundle) for release in releases}
 
     def _add_alarms_and_bookmarks(self) -> None:
         from_s, to_s = self.span_s

@@ -1,0 +1,20 @@
+"""What the parser cannot tell from the words of a command line by itself."""
+
+from itertools import pairwise
+
+from milepost.errors import BadInput
+
+_DESTINATIONS = ("--out", "--record", "--state")
+
+
+def completed(arguments: list[str]) -> list[str]:
+    """`--feed A B` is `--feed A --feed B`. The list ends at the first word that is no URL."""
+    words = arguments[:1]
+    for before, word in pairwise(arguments):
+        if before in _DESTINATIONS and not word:  # An unset variable, which would mean "here".
+            raise BadInput(f"{before} is empty")
+        listing = words[-2:-1] == ["--feed"] or before.startswith("--feed=")
+        if listing and "://" in word and not word.startswith("-"):
+            words.append("--feed")
+        words.append(word)
+    return words
