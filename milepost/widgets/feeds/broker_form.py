@@ -23,6 +23,7 @@ class BrokerForm(KindForm):
             ("Account", (self.user, self.password)),
         ):
             row = QHBoxLayout()
+            row.setSpacing(6)
             for field in fields:
                 field.setAccessibleName(title)
                 row.addWidget(field)

@@ -34,10 +34,13 @@ class WhatIfDialog(QDialog):
         self.profile = PathField(_AS_RECORDED, "Tables (*.csv *.xlsx)")
         self.run = QPushButton("Run again", default=True)
         self.run.clicked.connect(self._run)
+        close = QPushButton("Close", autoDefault=False)
+        close.clicked.connect(self.close)
         self.summary = label(
             "Late fixes take their right place. The record is not changed.", "muted"
         )
         self.table = Table(_COLUMNS, key=lambda d: (d.change, d.alarm.key, d.alarm.raised_s))
+        self.table.empty_text = "Choose other rules or limits, and press Run again."
         self.table.chosen.connect(lambda difference: self.alarm_wanted.emit(difference.alarm))
 
         form = QFormLayout()
@@ -48,6 +51,7 @@ class WhatIfDialog(QDialog):
         row = QHBoxLayout()
         row.addWidget(self.summary, 1)
         row.addWidget(self.run)
+        row.addWidget(close)
         column = QVBoxLayout(self)
         column.addLayout(form)
         column.addLayout(row)
