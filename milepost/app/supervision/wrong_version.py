@@ -61,7 +61,11 @@ class WrongVersion(Rule):
         """It is out of service, or the right version is on its way."""
         railway, now_s, rollout = self.railway, self.railway.now_s, self.railway.deployment.rollout
         vehicle = railway.vehicles.get(name)
-        silent = railway.deployment.silent_s(name, now_s) > railway.rules.deployment.timeout_s
+        silent_s = now_s - railway.deployment.units[name].heard_s
+        # A restart neither ends an alarm that stands nor raises one for a vehicle long gone.
+        if railway.board.active(_key(name)) or railway.board.active(_key(FLEET)):
+            silent_s = railway.deployment.silent_s(name, now_s)
+        silent = silent_s > railway.rules.deployment.timeout_s
         runs_unheard = silent and vehicle is not None and not vehicle.stale(now_s, railway.rules)
         # Back from a dead spot, a vehicle's fixes come some seconds before its next status.
         unheard_s = vehicle.lasted_s(WRONG_VERSION.name, runs_unheard) if vehicle else -1.0

@@ -3,7 +3,7 @@
 import pytest
 from msgspec.structs import replace
 
-from milepost.app.messages import Tick
+from milepost.app.messages import Tick, VehicleStatus
 from milepost.units import KMH
 from tests.desks import ScriptedDesk
 from tests.railways import T0, drive, fix, straight
@@ -99,3 +99,12 @@ def test_one_wild_fix_from_a_worker_changes_no_alarm(wild):
     gang[10] = replace(gang[10], **wild)
     desk = ScriptedDesk(straight(10_000)).play(gang + drive("T", 1000, 50, 20))
     assert [alarm.level for alarm in desk.raised()] == ["alarm"]
+
+
+@pytest.mark.parametrize(("away_s", "alarms"), [(5, ["wrong-version"]), (100, [])])
+def test_a_restart_changes_nothing_about_a_wrong_profile(away_s, alarms):
+    desk = ScriptedDesk(straight())
+    desk.send(VehicleStatus(time_s=T0, vehicle="A", profile_version=9, profile_digest="other"))
+    assert active(desk.wait(away_s)) == alarms
+    desk.send(Tick(time_s=T0 + 600))
+    assert (active(desk.wait(5)), len(desk.raised())) == (alarms, 1)
