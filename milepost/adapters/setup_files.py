@@ -48,8 +48,12 @@ def read_supposition(
 
 
 def _profile(path: Path | None, line: Line, notify: Notify, tz: str | None) -> SpeedProfile | None:
-    options = TableOptions(tz=tz, adjustable=False)
-    return read_profile(path, line.network, options, notify) if path else None
+    if not path:
+        return None
+    profile = read_profile(path, line.network, TableOptions(tz=tz, adjustable=False), notify)
+    if not profile.stretches:  # It would silently take the place of all the line's limits.
+        raise BadInput("lists no limit", path)
+    return profile
 
 
 def _limit_mps(limit_kmh: float | None) -> float | None:

@@ -24,6 +24,7 @@ from milepost.errors import BadInput, MilepostError
 from milepost.units import iso_time
 
 if TYPE_CHECKING:
+    from milepost.app.deployment.rollout import Rollout
     from milepost.app.desk import Desk
     from milepost.track_profiles.line import Line
 
@@ -125,12 +126,19 @@ def status(
     ]
     if as_json:
         facts = {"time": iso_time(now.time_s), "profile_version": number}
-        say(dumps({**facts, "rollout": rollout and rollout.phase, "vehicles": vehicles}))
+        say(dumps({**facts, "rollout": rollout and _state(rollout), "vehicles": vehicles}))
         return
     say(f"At {iso_time(now.time_s)}: {rollout.summary() if rollout else 'nothing is deployed'}.")
     for row in vehicles:
         facts_text = (row["vehicle"], f"runs {row['profile_version']}", row["state"], row["reason"])
         say("  ".join(str(text) for text in facts_text if text))
+
+
+def _state(rollout: "Rollout") -> str:
+    from milepost.app.deployment.rollout import Phase
+
+    finished = rollout.phase is Phase.RUNNING and not rollout.under_way
+    return "finished" if finished else rollout.phase
 
 
 def _bundle_for(line: "Line", path: Path) -> bytes:
@@ -152,7 +160,9 @@ def _follow(desk: "Desk", bundle: str, until_s: float) -> None:
             if rollout.summary() != told:
                 notify(told := rollout.summary())
             if set(rollout.tally()) == {Stage.ACTIVE}:
-                say(f"All {len(rollout.transfers)} vehicles run version {rollout.version}.")
+                count = len(rollout.transfers)
+                who = "The one vehicle runs" if count == 1 else f"All {count} vehicles run"
+                say(f"{who} version {rollout.version}.")
                 return
             if rollout.phase is not Phase.RUNNING or (rollout.transfers and not rollout.under_way):
                 break

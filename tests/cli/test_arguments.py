@@ -88,3 +88,10 @@ def test_a_printed_table_is_utf_8_in_every_locale(tmp_path):
     command = [sys.executable, "-m", "milepost.main", "report", "movements", record]
     legacy = {**os.environ, "PYTHONIOENCODING": "cp1252"}
     assert "電車".encode() in subprocess.check_output(command, env=legacy)
+
+
+def test_a_profile_without_rows_does_not_lift_every_limit(milepost, log):
+    Path("p.csv").write_text("track,from_m,to_m,limit_kmh\n")
+    fixes = log(drive("A", 100, 90, 5))
+    status, _, error = milepost("analyse", fixes, *LINE, "--profile", "p.csv", "--out", "o")
+    assert (status, error) == (2, "milepost: p.csv: lists no limit\n")

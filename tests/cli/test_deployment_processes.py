@@ -117,7 +117,9 @@ def test_a_transfer_resumes_and_ends_active(joined, tmp_path, request, capsys):
     assert air.offsets[0] == 2048
     assert (state / "active.bundle").read_bytes() == signed.read_bytes()
     assert run(["profile", "status", str(record), "--json"]) == 0
-    [row] = json.loads(capsys.readouterr().out)["vehicles"]
+    facts = json.loads(capsys.readouterr().out)
+    assert facts["rollout"] == "finished"
+    [row] = facts["vehicles"]
     assert (row["vehicle"], row["profile_version"], row["state"]) == ("T/1", 7, "active")
     with open_history(record) as history:
         assert history.centre_at(history.start_s - 1).profile.version == 0
