@@ -1,8 +1,17 @@
 """Starts the command line."""
 
-from milepost.cli.commands import main
+import sys
 
-__all__ = ["main"]
+
+def main() -> None:
+    try:
+        # Imported here, so that an early Ctrl+C is as quiet as a late one.
+        from milepost.cli import commands
+
+        commands.main()
+    except KeyboardInterrupt:
+        sys.exit(130)
+
 
 if __name__ == "__main__":
     main()

@@ -10,7 +10,7 @@ from milepost.cli.flags import DEFAULT_WINDOW, WindowFlags, Zone
 from milepost.cli.terminal_output import notify
 
 # Without a display: long enough for each scripted incident to have raised its alarm.
-_UNSEEN_S, _UNSEEN_SPEED = 32.0, 5.0
+_UNSEEN_S, _UNSEEN_SPEED = 28.0, 5.0
 
 
 def demo(

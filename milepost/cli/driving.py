@@ -17,7 +17,9 @@ if TYPE_CHECKING:
     from milepost.track_profiles.running.path import RunningPath
     from milepost.track_profiles.running.train import Train
 
-TrainSource = Annotated[str, Parameter(help="tram, a TOML file or railtoolkit YAML.")]
+TrainSource = Annotated[
+    str, Parameter(help="tram, main-line, high-speed, a TOML file or railtoolkit YAML.")
+]
 PlotPath = Annotated[Path | None, Parameter(help="Save a picture to this PNG, SVG or PDF file.")]
 
 _MAX_LISTED = 40

@@ -9,7 +9,12 @@ import pytest
 from milepost.adapters.lines.reading import read_line
 from milepost.adapters.profiles.drafts import draft_paths, read_draft
 from milepost.adapters.profiles.table import read_profile
+from milepost.adapters.record.history import open_history
+from milepost.adapters.record.recorder import Recorder
 from milepost.adapters.rule_files import read_rules
+from milepost.app.findings import Position
+from milepost.app.messages import Fix
+from milepost.app.setup import Setup
 from milepost.track_profiles.profile import SpeedProfile, Stretch
 from tests.railways import T0
 
@@ -53,3 +58,18 @@ def test_a_vehicles_wheel(milepost):
     assert milepost("vehicle", "run", "--sensors", "sensors.csv", "--out", "o", *VEHICLE)[0] == 0
     positions = csv.DictReader(Path("o/positions.csv").read_text().splitlines())
     assert {row["wheel_diameter_m"] for row in positions} == {"0.6875"}
+
+
+def test_a_record_verifies_replays_and_carries_on(old):
+    with open_history(old / "record.db") as history:
+        assert history.custody.verify().seal.startswith("1f6d35b47b8d35ea")
+        assert [bookmark.text for bookmark in history.bookmarks()] == ["Brücke"]
+        assert sum(isinstance(m, Fix) for m in history.messages(T0, T0 + 60)) == 40
+        assert sum(isinstance(f, Position) for f in history.findings(T0, T0 + 60)) == 40
+        assert [c.action for c in history.alarm_changes(T0, T0 + 60)] == ["raised", "acknowledged"]
+        then = history.centre_at(T0 + 19).snapshot()
+        setup = Setup(history.line, read_rules())
+        carried_on = Recorder.begin(history.record, setup, T0 + 21).centre.snapshot()
+    assert then.vehicles["A"].location.place.offset_m == pytest.approx(469.4, abs=1)
+    for snapshot in (then, carried_on):
+        assert [(a.title, a.by) for a in snapshot.alarms] == [("Overspeed", "desk 1")]

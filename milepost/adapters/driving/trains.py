@@ -12,7 +12,8 @@ from milepost.errors import BadInput
 from milepost.track_profiles.running.train import ForceCurve, Train
 from milepost.units import KMH
 
-BUILT_IN = ("tram",)
+BUILT_IN = ("tram", "main-line", "high-speed")
+"""One for each built-in rule set, under the same name."""
 FORMAT = 1
 
 

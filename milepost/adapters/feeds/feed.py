@@ -13,7 +13,7 @@ from milepost.adapters.feeds.rates import Allowance, RateMeter
 from milepost.app.downlink import Downlink
 from milepost.app.messages import FeedChange, Fix, Message, Report, Unreadable
 from milepost.app.snapshot import FeedStatus
-from milepost.app.timed import MAX_TEXT_CHARACTERS
+from milepost.app.timed import MAX_TEXT_CHARACTERS, LinesideEvent
 from milepost.errors import MilepostError
 
 MAX_FIXES_PER_S = 5000
@@ -124,7 +124,7 @@ class Feed(ABC):
         with self._lock:
             now_s = time.monotonic()
             for message in messages:
-                if isinstance(message, Fix):
+                if isinstance(message, Fix | LinesideEvent):
                     kept.append(replace(message, feed=self.name))
                 elif not isinstance(message, Unreadable):
                     kept.append(message)

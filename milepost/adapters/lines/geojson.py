@@ -35,7 +35,7 @@ def read_geojson(content: bytes, default_name: str, omissions: Omissions) -> Lin
         elif feature.kind:
             groups["lineside"].append(feature)
         else:
-            omissions.count("Features left out that are no LineString and have no kind")
+            omissions.count("Features left out that are neither a track nor marked with a kind")
 
     tracks, stretches, listed = _tracks(groups["track"], omissions)
     connections = _netrelations(groups[NETRELATION], tracks, listed, omissions)

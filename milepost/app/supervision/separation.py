@@ -1,5 +1,7 @@
 """The gap to the vehicle ahead, and whether it is enough."""
 
+import math
+
 from milepost.app.alarms.kinds import Kind, Level, Priority
 from milepost.app.findings import Gap
 from milepost.app.messages import AlarmKey
@@ -87,8 +89,8 @@ class Separation(Rule):
         if leader.vehicle.stale(railway.now_s, railway.rules):
             ahead = f"the last position of {ahead}"
         return (
-            f"{vehicle.id} is {distance_text(leader.gap_m)} behind {ahead} "
-            f"{railway.where(vehicle)}; needs {distance_text(needed_m)}"
+            f"{vehicle.id} is {distance_text(math.floor(leader.gap_m))} behind {ahead} "
+            f"{railway.where(vehicle)}; needs {distance_text(math.ceil(needed_m))}"
         )
 
     def _ran_through(self, name: str) -> None:

@@ -15,7 +15,7 @@ MAX_FORCE_N = 1e8
 
 def require_within(what: str, value: float, low: float, high: float, unit: str = "") -> None:
     if not low <= value <= high:
-        bounds = f"{low:,.10g} and {high:,.10g} {unit}".rstrip()
+        bounds = f"{round(low, 3):,.10g} and {round(high, 3):,.10g} {unit}".rstrip()
         raise ValueError(f"{what} must lie between {bounds}, not {value:.10g}")
 
 

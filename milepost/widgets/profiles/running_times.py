@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from PySide6.QtWidgets import QComboBox
 
-from milepost.adapters.driving.trains import read_train
+from milepost.adapters.driving.trains import BUILT_IN, read_train
 from milepost.app.profiles.forecast import Cost, Forecast
 from milepost.app.profiles.wording import limit_text
 from milepost.track_profiles.running.run import Unreached
@@ -96,11 +96,12 @@ class OutOfReach(Table[Unreached]):
 class TrainChoice(QComboBox):
     def __init__(self, simulation: Simulation) -> None:
         super().__init__()
-        self._simulation, self._trains = simulation, [simulation.forecaster.train]
+        self._simulation, self._trains = simulation, [read_train(name) for name in BUILT_IN]
         self.setToolTip("The train that is simulated")
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.setMinimumContentsLength(14)
-        self.addItems([self._trains[0].name, "From a file…"])
+        self.addItems([*(train.name for train in self._trains), "From a file…"])
+        self.setCurrentText(simulation.forecaster.train.name)
         self.activated.connect(self._choose)
 
     def _choose(self, index: int) -> None:

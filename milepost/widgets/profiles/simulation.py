@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from milepost.adapters.driving.trains import read_train
+from milepost.adapters.driving.trains import BUILT_IN, read_train
 from milepost.app.profiles.forecast import Forecast, Forecaster
 from milepost.app.progress import Progress
 from milepost.track_profiles.running.run import Run, Unreached
@@ -24,7 +24,9 @@ class Simulation(QObject):
     def __init__(self, editor: Editor) -> None:
         super().__init__(editor)
         self._editor = editor
-        self.forecaster = Forecaster(read_train(), editor.model.snapshot.default_limit_mps)
+        rules = editor.model.desk.rules.name
+        train = read_train(rules if rules in BUILT_IN else BUILT_IN[0])
+        self.forecaster = Forecaster(train, editor.model.snapshot.default_limit_mps)
         self.forecast: Forecast | None = None
         self.run: Run | None = None
         self.unreached: list[Unreached] = []

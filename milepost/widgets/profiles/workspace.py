@@ -160,11 +160,18 @@ class ProfilesWorkspace(Workspace):
     def _release(self) -> None:
         editor = self.editor
         dialog = ReleaseDialog(
-            self.room, self.model, editor.profile, editor.draft.base.version, self
+            self.room, self.model, editor.profile, editor.draft.base.version, self.window()
         )
         dialog.accepted.connect(editor.released)
         dialog.accepted.connect(self.rollout_panel.raise_)
-        dialog.open()
+        # Not modal, so that alarms can be answered; only the draft must stay as it is.
+        self.setEnabled(False)
+        dialog.finished.connect(self._resume)
+        self.destroyed.connect(dialog.close)
+        dialog.show()
+
+    def _resume(self) -> None:
+        self.setEnabled(True)
 
 
 def _count(panel: Panel, number: int, symbol: str = "") -> None:

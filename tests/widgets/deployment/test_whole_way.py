@@ -42,7 +42,7 @@ def test_a_lowered_limit_reaches_every_tram_and_slows_them(qtbot, window):
     QTest.keyClick(table.field, Qt.Key.Key_Return)
     qtbot.waitUntil(profiles.release.isEnabled, timeout=PATIENCE_MS)
     click(profiles, "Release")
-    release = dialog(qtbot, profiles, ReleaseDialog)
+    release = dialog(qtbot, window, ReleaseDialog)
     QTest.keyClicks(release.comment, "Worn rail")
     with qtbot.waitSignal(release.accepted, timeout=PATIENCE_MS):
         click(release, "Sign and deploy")

@@ -17,7 +17,9 @@ def test_a_release_ends_the_draft_and_can_be_compared_and_copied(qtbot, window):
     original = editor.active.stretches
     editor.apply(*limit_set(editor.sections.lasting[0], 10 * KMH))
     click(space, "Release")
-    release = dialog(qtbot, space, ReleaseDialog)
+    release = dialog(qtbot, window, ReleaseDialog)
+    assert not release.isModal()
+    assert not space.isEnabled()
     qtbot.keyClicks(release.comment, "Worn rail")
     click(release, "Sign and deploy")
     qtbot.waitUntil(lambda: len(space.history.items) == 2, timeout=PATIENCE_MS)

@@ -54,7 +54,7 @@ def test_another_train_shows_the_limits_that_it_cannot_reach(engineer, tmp_path,
     assert space.out_of_reach.items == []
     path.write_text(SLOW_TRAIN)
     monkeypatch.setattr(QFileDialog, "getOpenFileNames", lambda *_: ([str(path)], ""))
-    space.train.activated.emit(1)
+    space.train.activated.emit(space.train.count() - 1)
     engineer.qtbot.waitUntil(lambda: len(space.out_of_reach.items) == 3)
     assert space.train.currentText() == "slow"
 
