@@ -1,4 +1,4 @@
-"""How long each report takes on a record: `python -m benchmarks.reports RECORD`."""
+"""How long each report takes on the record named, or else on ten simulated minutes."""
 
 import sys
 import tempfile
@@ -8,6 +8,7 @@ from pathlib import Path
 
 import psutil
 
+from benchmarks.day import analyse
 from milepost.adapters.record.history import open_history
 from milepost.adapters.reports.alarm_load import alarm_load
 from milepost.adapters.reports.export import export
@@ -21,10 +22,17 @@ from milepost.adapters.reports.stretch import positions
 
 
 def main() -> None:
-    if len(sys.argv) != 2:
-        sys.exit(__doc__)
-    with open_history(sys.argv[1]) as history, tempfile.TemporaryDirectory() as scratch:
-        folder, span_s = Path(scratch), (history.start_s, history.end_s() + 1)
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        if not sys.argv[1:]:
+            print("Simulated: ten minutes of the tram demo")
+            analyse(folder, "sample", 600)
+        time_reports(sys.argv[1] if sys.argv[1:] else folder / "sample.db", folder)
+
+
+def time_reports(record: str | Path, folder: Path) -> None:
+    with open_history(record) as history:
+        span_s = history.start_s, history.end_s() + 1
         whole, first = Filters(span_s), next(positions(history, span_s))
         every, one = (
             movements(history, whole),
