@@ -89,7 +89,7 @@ def test_only_lineside_accounts_send_lineside_events(room, tmp_path):
     assert allowed(room, "A", "milepost/up/A", encode_message(replace(event, section="forged")))
     assert allowed(room, "box", "milepost/lineside/box", encode_message(fix(0, "box", 100)))
     assert allowed(room, "box", "milepost/lineside/box", encode_message(event))
-    room.until(lambda: event in room.messages(record))
+    room.until(lambda: any(isinstance(m, SectionChange) for m in room.messages(record)))
     kinds = [
         type(m) for m in room.messages(record) if isinstance(m, Unreadable | Fix | SectionChange)
     ]
