@@ -58,7 +58,7 @@ def wait_for(signal: SignalInstance) -> None:
 
 def measure(title: str, line: Line) -> None:
     snapshot = Setup(line, read_rules("tram")).centre(time.time()).snapshot()
-    desk = SimpleNamespace(line=line, mode=Mode.LIVE, snapshot=lambda: snapshot)
+    desk = SimpleNamespace(rules=read_rules(), line=line, mode=Mode.LIVE, snapshot=lambda: snapshot)
     start_s = time.process_time()
     space = ProfilesWorkspace(Room(cast(Host, None)), DeskModel(cast(Desk, desk)))
     space.setWindowFlags(Qt.WindowType.Window)
