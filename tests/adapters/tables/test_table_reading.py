@@ -1,6 +1,7 @@
 import datetime
 import gzip
 import zipfile
+from functools import partial
 
 import openpyxl
 import pytest
@@ -10,6 +11,9 @@ from milepost.adapters.tables.options import TableOptions
 from milepost.adapters.tables.reading import read_table
 from milepost.adapters.tables.sources import members
 from milepost.errors import BadInput
+
+# With no time stamp, since parallel workers must agree on the names of the cases.
+packed = partial(gzip.compress, mtime=0)
 
 COLUMNS = (
     Column("track"),
@@ -36,7 +40,7 @@ def read(tmp_path):
         *(CLEAN.encode(name) for name in ("utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252")),
         *(CLEAN.replace(",", mark) for mark in (";", "\t", "|", " , ")),
         *(CLEAN.replace("\n", ending) for ending in ("\r\n", "\r", "\n\n", "\n,,\n", ",,\n")),
-        gzip.compress(CLEAN.encode()),
+        packed(CLEAN.encode()),
         "Track list, March\n\n" + CLEAN,
         "sep=;\nTRACK ;Start;Open\nKöln Süd;12,5;TRUE\nB;1.200;",
         'track,from (m),open\nKöln Süd,12.5,1\nB,"1,200"\n',
@@ -68,12 +72,12 @@ def test_every_way_of_saving_gives_the_same_values(read, content):
         ("track,from_m,open\nA,100,no\nB,10", "row 3: the file is cut short"),
         ('{"track": "A", "from_m": 1}\n{"track": "B", "fr', "row 2: is not one JSON object"),
         ("track,from_m\nÄÖÜäöü,1\n".encode() + b"\xff,2\n", "row 3: .* not utf-8"),
-        (gzip.compress(CLEAN.encode())[:-12], "damaged or cut short"),
+        (packed(CLEAN.encode())[:-12], "damaged or cut short"),
         (b"\xd0\xcf\x11\xe0", "save it as xlsx"),
         ("track,from_m\n" + "x" * 2_000_000, "row 2: a line is longer than the limit"),
         ("track,from_m\n" + "x" * 200_000 + ",1\n", "row 2: a cell is longer than the limit"),
         ("track,from_m\nA,1" + "," * 3000, "row 2: .* limit of 2,000 columns"),
-        (gzip.compress(b"track,from_m\n" + (b" " * 99_999 + b"\n") * 200), "200 times its size"),
+        (packed(b"track,from_m\n" + (b" " * 99_999 + b"\n") * 200), "200 times its size"),
     ],
     ids=lambda value: ascii(value[:30]),
 )
