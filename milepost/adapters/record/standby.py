@@ -3,6 +3,8 @@
 import threading
 from contextlib import ExitStack
 
+import sqlalchemy as sa
+
 from milepost.adapters.record.database import Claimed
 from milepost.adapters.record.location import is_url
 from milepost.adapters.record.record import Record
@@ -20,6 +22,8 @@ def await_claim(location: str, stop: threading.Event, notify: Notify) -> Record 
         told, outage = "", False
         while not stop.is_set():
             try:
+                # A quick restart of the server can fall between two tries.
+                outage = outage or bool(told and _just_restarted(record))
                 # The active centre has supervised all through an outage, and has that to write.
                 if outage and record.last_seq and stop.wait(_PRECEDENCE_S):
                     break
@@ -35,3 +39,9 @@ def await_claim(location: str, stop: threading.Event, notify: Notify) -> Record 
                 unless_claimed.pop_all()
                 return record
     return None
+
+
+def _just_restarted(record: Record) -> bool:
+    uptime = sa.text("SELECT now() - pg_postmaster_start_time()")
+    with record.database.reading() as connection:
+        return bool(connection.scalar(uptime).total_seconds() < _PRECEDENCE_S)
