@@ -69,12 +69,16 @@ class Track:
         return index, (offset_m - offsets[index]) / span_m if span_m else 0.0
 
     def lat_lon(self, offset_m: float) -> LatLon:
+        return LatLon(*self.degrees(offset_m))
+
+    def degrees(self, offset_m: float) -> tuple[float, float]:
+        """The latitude and longitude as a plain pair, which is much quicker to make."""
         index, share = self.segment_at(offset_m)
         (lat0, lon0), (lat1, lon1) = self.points[index], self.points[index + 1]
         lat, east_deg = lat0 + share * (lat1 - lat0), lon1 - lon0
         if -180.0 <= east_deg <= 180.0:
-            return LatLon(lat, lon0 + share * east_deg)
-        return LatLon(lat, remainder(lon0 + share * remainder(east_deg, 360), 360))
+            return lat, lon0 + share * east_deg
+        return lat, remainder(lon0 + share * remainder(east_deg, 360), 360)
 
     def points_between(self, from_m: float, to_m: float) -> tuple[LatLon, ...]:
         first, last = bisect_right(self.offsets_m, from_m), bisect_left(self.offsets_m, to_m)

@@ -14,7 +14,7 @@ from milepost.app.engine.alarms.alarm import Alarm
 from milepost.app.engine.findings import Finding
 
 if TYPE_CHECKING:
-    from milepost.adapters.record.pages import JournalPage, Keyframe
+    from milepost.adapters.record.pages import NewPage
 
 _MESSAGES_A_BATCH = 5000
 
@@ -24,7 +24,7 @@ class EngineBatch(NamedTuple):
     """As MessagePack, which is several times quicker to send than the objects."""
     smoothed: bytes
     """Positions as hindsight places them, also as MessagePack. They lag behind the findings."""
-    pages: list[JournalPage | Keyframe]
+    pages: list[NewPage]
     share: float
 
 
@@ -36,12 +36,12 @@ class EngineOutcome(NamedTuple):
 
 class _PageBuffer:
     def __init__(self) -> None:
-        self._pages: list[JournalPage | Keyframe] = []
+        self._pages: list[NewPage] = []
 
-    def append(self, items: Iterable[JournalPage | Keyframe]) -> None:
+    def append(self, items: Iterable[NewPage]) -> None:
         self._pages += items
 
-    def take(self) -> list[JournalPage | Keyframe]:
+    def take(self) -> list[NewPage]:
         pages, self._pages = self._pages, []
         return pages
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import heapq
 import math
 import os
 import tempfile
@@ -11,7 +10,7 @@ from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import cache
-from operator import itemgetter
+from operator import attrgetter
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any, NamedTuple, Self
 
@@ -30,6 +29,7 @@ if TYPE_CHECKING:
 
 RUN_LENGTH = 250_000
 BLOCK_LENGTH = 1000
+_TIME = attrgetter("time_s")
 
 
 class _Block(NamedTuple):
@@ -77,8 +77,8 @@ class SortedLog:
     def entries(self, from_s: float = -math.inf) -> Iterator[LogEntry]:
         """The order is the same however the rows were ordered, and however they were read."""
         with _in_temporary_folder(), self._path.open("rb") as file:
-            keyed = (_keyed(file, run, from_s) for run in self._runs)
-            yield from map(itemgetter(1), heapq.merge(*keyed, key=itemgetter(0)))
+            for stretch in self._stretches(file, from_s):
+                yield from stretch
 
     def entries_per_s(self, time_s: float) -> float:
         """Roughly, around that time."""
@@ -88,6 +88,23 @@ class SortedLog:
             for block in run.blocks
             if block.first_s <= time_s < block.last_s + 1
         )
+
+    def _stretches(self, file: IO[bytes], from_s: float) -> Iterator[list[LogEntry]]:
+        """Blocks are read as they begin. All that lies before the next one is then complete."""
+        blocks = sorted(
+            (block.first_s, number, block.offset_bytes, block.size_bytes)
+            for number, run in enumerate(self._runs)
+            for block in run.blocks
+            if block.last_s >= from_s
+        )
+        waiting: list[list[LogEntry]] = [[] for _ in self._runs]
+        for first_s, number, offset_bytes, size_bytes in blocks:
+            if first_s > from_s:
+                yield _take_before(waiting, first_s)
+            file.seek(offset_bytes)
+            entries = self._runs[number].unpack(file.read(size_bytes))
+            waiting[number] += entries[bisect_left(entries, from_s, key=_TIME) :]
+        yield _take_before(waiting, math.inf)
 
     def _write(self, parts: Iterable[LogEntry | FixColumns], file: IO[bytes]) -> None:
         waiting: list[LogEntry] = []
@@ -131,17 +148,18 @@ def read_in_time_order(paths: Sequence[Path], options: LogOptions) -> Iterator[L
 
 def _key(entry: LogEntry) -> tuple[float, str, bytes]:
     """Events of one instant have equal keys, and keep the order that says which came last."""
-    if isinstance(entry, Fix | Unreadable):
+    if isinstance(entry, (Fix, Unreadable)):
         return entry.time_s, entry.vehicle, msgpack.encode(entry)
     return entry.time_s, "", b""
 
 
-def _keyed(file: IO[bytes], run: _SortedRun, from_s: float) -> Iterator[tuple[Any, LogEntry]]:
-    for block in run.blocks[bisect_left(run.blocks, from_s, key=lambda block: block.last_s) :]:
-        file.seek(block.offset_bytes)
-        entries = run.unpack(file.read(block.size_bytes))
-        keyed = [(_key(entry), entry) for entry in entries if entry.time_s >= from_s]
-        yield from sorted(keyed, key=itemgetter(0))
+def _take_before(runs: list[list[LogEntry]], end_s: float) -> list[LogEntry]:
+    taken: list[LogEntry] = []
+    for run in filter(None, runs):
+        count = bisect_left(run, end_s, key=_TIME)
+        taken += run[:count]
+        del run[:count]
+    return sorted(taken, key=_key)
 
 
 def _blocks(entries: list[LogEntry]) -> Iterator[tuple[float, float, int, bytes]]:

@@ -6,7 +6,7 @@ A row for each fix would take five times the disk. Any tool with zlib still read
 import hashlib
 import json
 import zlib
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from enum import StrEnum
 from typing import Any, NamedTuple
 
@@ -73,10 +73,7 @@ class JournalPage(NamedTuple):
 
     @classmethod
     def of(cls, kind: PageKind, clock_s: float, entries: Sequence[Timed]) -> "JournalPage":
-        times_s = [entry.time_s for entry in entries]
-        body = _packed(_json_lines(entries))
-        first_us, last_us = microseconds(min(times_s)), microseconds(max(times_s))
-        return cls(kind, microseconds(clock_s), first_us, last_us, body)
+        return UncompressedPage.of(kind, clock_s, entries).compressed()
 
     @classmethod
     def of_line(cls, line_file: bytes) -> "JournalPage":
@@ -108,6 +105,26 @@ class JournalPage(NamedTuple):
         return hashlib.sha256(previous + heading.encode() + self.body).digest()
 
 
+class UncompressedPage(NamedTuple):
+    """A page whose slowest step is left to whoever writes it, who may be on another core."""
+
+    kind: str
+    clock_us: int
+    first_us: int
+    last_us: int
+    content: bytes
+
+    @classmethod
+    def of(cls, kind: PageKind, clock_s: float, entries: Sequence[Timed]) -> "UncompressedPage":
+        times_s = [entry.time_s for entry in entries]
+        first_us, last_us = microseconds(min(times_s)), microseconds(max(times_s))
+        return cls(kind.value, microseconds(clock_s), first_us, last_us, _json_lines(entries))
+
+    def compressed(self) -> JournalPage:
+        *heading, content = self
+        return JournalPage._make((*heading, _packed(content)))
+
+
 class Keyframe(NamedTuple):
     clock_us: int
     layout: str
@@ -122,6 +139,13 @@ class Keyframe(NamedTuple):
         """Raises ValueError if the keyframe is damaged."""
         stored, transient = msgspec.msgpack.decode(_unpacked(self.body), type=tuple[bytes, bytes])
         return Checkpoint(msgspec.Raw(stored), self.layout, transient)
+
+
+NewPage = UncompressedPage | JournalPage | Keyframe
+
+
+def compressed(pages: Iterable[NewPage]) -> list[JournalPage | Keyframe]:
+    return [page.compressed() if isinstance(page, UncompressedPage) else page for page in pages]
 
 
 def microseconds(time_s: float) -> int:

@@ -16,8 +16,10 @@ from milepost.adapters.record.location import DatabaseUrl, is_url
 from milepost.adapters.record.pages import (
     JournalPage,
     Keyframe,
+    NewPage,
     PageKind,
     RecordOpening,
+    compressed,
     microseconds,
 )
 from milepost.adapters.record.schema import head, journal, keyframes
@@ -106,10 +108,11 @@ class Record:
         checkpoint: Checkpoint = self.read(segment.after_seq, self.page(segment.after_seq))[0]
         return checkpoint
 
-    def append(self, items: Iterable[JournalPage | Keyframe]) -> None:
+    def append(self, items: Iterable[NewPage]) -> None:
         """In one commit. A keyframe belongs to the page before it."""
+        pages = compressed(items)
         with self.database.writing() as connection:
-            extend(connection, locked_end(connection), items)
+            extend(connection, locked_end(connection), pages)
 
     def latest_pages(self, kind: PageKind, count: int) -> Iterator[tuple[int, JournalPage]]:
         """Newest first."""

@@ -6,7 +6,15 @@ from collections.abc import Iterable, Iterator
 from typing import Protocol
 
 from milepost.adapters.lines.line_file import encode_line
-from milepost.adapters.record.pages import JournalPage, Keyframe, PageKind, RecordOpening
+from milepost.adapters.record.pages import (
+    JournalPage,
+    Keyframe,
+    NewPage,
+    PageKind,
+    RecordOpening,
+    UncompressedPage,
+    compressed,
+)
 from milepost.adapters.record.record import LINE_SEQ, Record
 from milepost.adapters.record.replayer import keyframe_due
 from milepost.app.engine.alarms.kinds import Priority
@@ -20,10 +28,11 @@ from milepost.errors import BadInput
 _MESSAGES_A_PAGE = 500
 _SECONDS_A_PAGE = 10
 _PAGES_A_COMMIT = 200
+_PAGE_KINDS = dict.fromkeys((Position, Refusal, Notice), PageKind.FINDINGS)
 
 
 class PageSink(Protocol):
-    def append(self, items: Iterable[JournalPage | Keyframe], /) -> None: ...
+    def append(self, items: Iterable[NewPage], /) -> None: ...
 
 
 class Recorder:
@@ -31,7 +40,7 @@ class Recorder:
 
     def __init__(self, centre: Centre) -> None:
         self.centre = centre
-        self._pages: list[JournalPage | Keyframe] = []
+        self._pages: list[NewPage] = []
         self._messages: list[Message] = []
         self._findings: list[Finding] = []
         self._since_keyframe = 0
@@ -60,7 +69,7 @@ class Recorder:
 
     def handle(self, message: Message) -> list[Finding]:
         """The message is kept first, whatever the centre then makes of it."""
-        if isinstance(message, ClockStep):
+        if type(message) is ClockStep:
             self.begin_segment(message.time_s)
         self._messages.append(message)
         findings = self.centre.handle(message)
@@ -74,21 +83,22 @@ class Recorder:
 
     def handle_all(self, messages: Iterable[Message], record: PageSink) -> Iterator[list[Finding]]:
         """For batch work, which appends as it goes and has nobody waiting for a commit."""
-        pages: list[JournalPage | Keyframe] = []
         opened_s = self.centre.now_s
         for message in messages:
-            long = isinstance(message, Tick) and message.time_s >= opened_s + _SECONDS_A_PAGE
-            if long or self.waiting >= _MESSAGES_A_PAGE:
-                pages += self.take_pages()
+            long = type(message) is Tick and message.time_s >= opened_s + _SECONDS_A_PAGE
+            if long or len(self._messages) >= _MESSAGES_A_PAGE:
+                self._close_pages()
                 opened_s = message.time_s if long else self.centre.now_s
-                if len(pages) >= _PAGES_A_COMMIT:
-                    record.append(pages)
-                    pages = []
+                if len(self._pages) >= _PAGES_A_COMMIT:
+                    record.append(self._take())
             yield self.handle(message)
-        record.append([*pages, *self.take_pages()])
+        record.append(self._take())
 
     def take_pages(self) -> list[JournalPage | Keyframe]:
         """All that has happened since the last call."""
+        return compressed(self._take())
+
+    def _take(self) -> list[NewPage]:
         self._close_pages()
         pages, self._pages = self._pages, []
         return pages
@@ -98,11 +108,12 @@ class Recorder:
             return
         entries: dict[PageKind, list[Timed]] = defaultdict(list)
         for finding in self._findings:
-            entries[_page_kind(finding)].append(finding)
+            entries[_PAGE_KINDS.get(type(finding)) or _page_kind(finding)].append(finding)
         entries[PageKind.MESSAGES] = [*self._messages]
         self._since_keyframe += len(self._messages)
         self._messages, self._findings = [], []
-        self._pages += (JournalPage.of(k, self.centre.now_s, some) for k, some in entries.items())
+        now_s = self.centre.now_s
+        self._pages += (UncompressedPage.of(kind, now_s, some) for kind, some in entries.items())
         if keyframe_due(self._since_keyframe, self.centre):
             self._since_keyframe = 0
             try:
@@ -112,8 +123,6 @@ class Recorder:
 
 
 def _page_kind(finding: Finding) -> PageKind:
-    if isinstance(finding, Position | Refusal | Notice):
-        return PageKind.FINDINGS
     if isinstance(finding, AlarmChange):
         return PageKind.ALARMS if finding.alarm.priority > Priority.STATE else PageKind.FINDINGS
     return PageKind.EVENTS

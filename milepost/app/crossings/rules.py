@@ -208,6 +208,9 @@ class CrossingFixRule(_CrossingRule):
             if road.name in self.plan.crossings:
                 self._roads[road.track].append(road)
 
+    def needs_fixes(self) -> bool:
+        return bool(self._roads)
+
     def on_fix(self, vehicle: Vehicle, look_ahead: LookAhead) -> None:
         location = vehicle.location
         if not (place := location.place) or place.track not in self._roads:

@@ -71,7 +71,10 @@ class Centre:
         if engine.outbox:
             engine.outbox = []
         try:
-            self._apply(message)
+            if isinstance(message, m.Fix):
+                self._handle_fix(message)
+            else:
+                self._apply(message)
         except Exception as error:
             self._report_failure(f"{type(message).__name__} handling", error)
         for rule in self._listeners[type(message)]:
@@ -105,7 +108,7 @@ class Centre:
     def _start(self, stored: StoredState, transient: TransientState) -> None:
         self._engine.restore(stored, transient)
         rules = [rule(self._engine) for rule in self._features.rules]
-        self._fix_rules = [rule for rule in rules if type(rule).on_fix is not Rule.on_fix]
+        self._fix_rules = [(rule, rule.on_fix) for rule in rules if rule.needs_fixes()]
         self._refusal_rules = [r for r in rules if type(r).on_refusal is not Rule.on_refusal]
         self._listeners: dict[type, list[Rule]] = defaultdict(list)
         for rule in rules:
@@ -115,8 +118,6 @@ class Centre:
     def _apply(self, message: m.Message) -> None:
         engine = self._engine
         match message:
-            case m.Fix():
-                self._handle_fix(message)
             case m.Tick():
                 engine.advance(max(engine.now_s, message.time_s))
                 failures.clear_old(engine.alarms, engine.now_s)
@@ -149,9 +150,9 @@ class Centre:
             return
         engine = self._engine
         look_ahead = engine.occupancy.look_ahead(vehicle, engine.rules)
-        for rule in self._fix_rules:
+        for rule, on_fix in self._fix_rules:
             try:
-                rule.on_fix(vehicle, look_ahead)
+                on_fix(vehicle, look_ahead)
             except Exception as error:
                 self._report_failure(type(rule).__name__, error)
         engine.log.findings.append(vehicle.position())

@@ -8,6 +8,7 @@ from msgspec import Struct
 
 from milepost.app.engine.likely_ways import LikelyWays
 from milepost.app.engine.occupied_spans import FITS, OccupiedSpan, OccupiedSpans
+from milepost.app.engine.plain_fields import plain_fields
 from milepost.app.engine.positioning.location import STANDING_MPS
 from milepost.app.engine.rule_set import RuleSet
 from milepost.app.engine.vehicle import Vehicle
@@ -19,6 +20,7 @@ _COUPLED_M = 15.0
 _COUPLED_MPS = 3.0
 
 
+@plain_fields
 class VehicleAhead(Struct, gc=False):
     """A vehicle ahead, carried forward to the time of the one that looks."""
 
@@ -31,6 +33,7 @@ class VehicleAhead(Struct, gc=False):
     speed_sd_mps: float = 0.0
 
 
+@plain_fields
 class LookAhead(Struct, gc=False):
     leader: VehicleAhead | None = None
     """The nearest obstacle."""
@@ -127,10 +130,12 @@ class Occupancy(OccupiedSpans):
         age_s, speed_mps = time_s - location.time_s, location.speed_mps
         if speed_mps is None:
             speed_mps = other.tracking.least_speed_mps() * location.direction_known
+        moved_m = speed_mps * age_s if speed_mps >= STANDING_MPS else 0.0
+        if not facing and entry_m + span.front_m + abs(moved_m) <= 0.0:
+            return None
         # A lossy link drops three fixes in a row now and then, so a fourth is waited for.
         silent = other.stale(time_s - (other.interval_s or 0.0), rules)
         last_seen = not other.running_on and (silent or other.sparse(rules))
-        moved_m = speed_mps * age_s if speed_mps >= STANDING_MPS else 0.0
         if last_seen and abs(age_s) > (carry_s := rules.separation.carry_forward_s):
             moved_m, speed_mps = moved_m * carry_s / abs(age_s), speed_mps * (age_s < 0.0)
         if facing:
@@ -142,8 +147,10 @@ class Occupancy(OccupiedSpans):
         if entry_m + span.front_m + moved_m <= 0.0:
             return None
         # A rear that is still on a converging track blocks the way at the turnout.
-        gap_m = max(entry_m + span.rear_m + moved_m, entry_m, 0.0)
-        return VehicleAhead(other, gap_m, speed_mps, last_seen)
+        gap_m = entry_m + span.rear_m + moved_m
+        if gap_m < entry_m:
+            gap_m = entry_m
+        return VehicleAhead(other, gap_m if gap_m > 0.0 else 0.0, speed_mps, last_seen)
 
     def _in_the_way(self, vehicle: Vehicle, seen: VehicleAhead, facing: bool, odds: float) -> bool:
         if seen.vehicle.left_track:
@@ -190,8 +197,8 @@ def _carry(seen: VehicleAhead, time_s: float, sign: float) -> None:
         return
     run_m, speed_mps, seen.place_sd_m, seen.speed_sd_mps = location.carried(time_s)
     if run_m and seen.gap_m and (location.speed_mps or 0.0) >= STANDING_MPS:
-        gained_m = run_m - seen.speed_mps * (time_s - location.time_s)
-        seen.gap_m, seen.speed_mps = max(0.0, seen.gap_m + sign * gained_m), speed_mps
+        gap_m = seen.gap_m + sign * (run_m - seen.speed_mps * (time_s - location.time_s))
+        seen.gap_m, seen.speed_mps = gap_m if gap_m > 0.0 else 0.0, speed_mps
 
 
 def _nearer(one: VehicleAhead, other: VehicleAhead | None) -> VehicleAhead:

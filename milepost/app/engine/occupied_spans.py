@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from msgspec import Struct
 
+from milepost.app.engine.plain_fields import plain_fields
 from milepost.app.engine.vehicle import Vehicle
 from milepost.track_profiles.limits import Limits
 from milepost.track_profiles.track import Leg, Place
@@ -14,6 +15,7 @@ FITS = 0.01
 """A track with lower odds than this has been ruled out."""
 
 
+@plain_fields
 class OccupiedSpan(Struct, eq=False, gc=False):
     """A vehicle's ends in metres run along one leg. Either may lie beyond the leg."""
 

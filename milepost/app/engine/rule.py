@@ -8,6 +8,7 @@ from msgspec import Struct
 from milepost.app.engine.alarms.kinds import AlarmKey, AlarmKind, Priority
 from milepost.app.engine.messages import Fix, Message
 from milepost.app.engine.occupancy import LookAhead
+from milepost.app.engine.plain_fields import plain_fields
 from milepost.app.engine.state import EngineState
 from milepost.app.engine.vehicle import Vehicle
 
@@ -23,6 +24,10 @@ class Rule:
 
     def __init__(self, engine: EngineState) -> None:
         self.engine = engine
+
+    def needs_fixes(self) -> bool:
+        """Asked once. A rule that has nothing to watch on this line then costs a fix nothing."""
+        return type(self).on_fix is not Rule.on_fix
 
     def on_fix(self, vehicle: Vehicle, look_ahead: LookAhead) -> None:
         """A fix has been accepted and placed."""
@@ -55,6 +60,7 @@ class VehicleRule(Rule, Generic[_State]):
         """By vehicle. An entry is made on first use, and goes when the vehicle is forgotten."""
 
 
+@plain_fields
 class Timer(Struct, array_like=True, gc=False):
     """How long a condition has held without a break."""
 

@@ -74,5 +74,5 @@ class RuleSet(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True, dic
 
     def needed_gap_m(self, speed_mps: float, ahead_mps: float) -> float:
         """Enough to stop behind a vehicle that brakes as hard as it can."""
-        stopping_m = self.braking.distance_m(speed_mps)
-        return max(0.0, stopping_m - self.emergency_braking.distance_m(ahead_mps))
+        gap_m = self.braking.distance_m(speed_mps) - self.emergency_braking.distance_m(ahead_mps)
+        return gap_m if gap_m > 0.0 else 0.0

@@ -8,6 +8,7 @@ from msgspec.structs import replace
 
 from milepost.app.engine.findings import Gap, Position
 from milepost.app.engine.messages import Fix
+from milepost.app.engine.plain_fields import plain_fields
 from milepost.app.engine.positioning.jumps import AgreeingFixes
 from milepost.app.engine.positioning.location import STANDING_MPS as STANDING_MPS
 from milepost.app.engine.positioning.location import Location
@@ -19,8 +20,11 @@ from milepost.track_profiles.track import Place
 
 _REMEMBERED_TIMES = 8
 _SPEED_SAMPLES = 40
+_NO_FRACTION = 1.5 * 2.0**52
+"""A float this large has no room for a fraction, so adding to it rounds to a whole number."""
 
 
+@plain_fields
 class Vehicle(Struct, array_like=True, gc=False):
     fix: Fix
     location: Location
@@ -90,16 +94,16 @@ class Vehicle(Struct, array_like=True, gc=False):
         """To the centimetre: further digits are noise, and would double the size of a record."""
         fix, location, place, gap = self.fix, self.location, self.location.place, self.gap
         if gap:
-            needed_m = gap.needed_m and round(gap.needed_m * 100) / 100
-            gap = Gap(gap.ahead, round(gap.gap_m * 100) / 100, needed_m, gap.approximate)
+            needed_m = gap.needed_m and _rounded(gap.needed_m, 100.0)
+            gap = Gap(gap.ahead, _rounded(gap.gap_m, 100.0), needed_m, gap.approximate)
         return Position(
             time_s=fix.time_s,
             vehicle=fix.vehicle,
             quality=location.quality,
-            lat=round(location.lat * 1e7) / 1e7,
-            lon=round(location.lon * 1e7) / 1e7,
-            place=place and Place(place.track, round(place.offset_m * 100) / 100, place.direction),
-            speed_mps=location.speed_mps and round(location.speed_mps * 1000) / 1000,
+            lat=_rounded(location.lat, 1e7),
+            lon=_rounded(location.lon, 1e7),
+            place=place and Place(place.track, _rounded(place.offset_m, 100.0), place.direction),
+            speed_mps=location.speed_mps and _rounded(location.speed_mps, 1000.0),
             limit_mps=self.limit_mps,
             gap=gap,
             route=fix.route,
@@ -118,7 +122,7 @@ class Vehicle(Struct, array_like=True, gc=False):
             near = run_m < 10.0 or run_m < 1.5 * speed_mps
             if near and -2.0 <= speed_mps - sampled_mps <= 2.0 and limit_mps == self.limit_mps:
                 return
-        sample = SpeedSample(round(self.travelled_m), round(speed_mps * 16) / 16, self.limit_mps)
+        sample = SpeedSample(round(self.travelled_m), _rounded(speed_mps, 16.0), self.limit_mps)
         self.recent_speeds = samples[1 - _SPEED_SAMPLES :] + (sample,)  # noqa: RUF005 (copies once)
 
     def stale(self, now_s: float, rules: RuleSet) -> bool:
@@ -129,6 +133,11 @@ class Vehicle(Struct, array_like=True, gc=False):
         """Whether its fixes are too far apart or too old for rules that count in seconds."""
         slowest_s = rules.separation.slowest_feed_s
         return self.delay_s > slowest_s or (self.interval_s or 0.0) > slowest_s
+
+
+def _rounded(value: float, steps_a_unit: float) -> float:
+    """As `round(value * steps) / steps`, without the slow way through an integer."""
+    return (value * steps_a_unit + _NO_FRACTION - _NO_FRACTION) / steps_a_unit
 
 
 def _running_mean(usual_s: float, latest_s: float) -> float:

@@ -4,11 +4,13 @@ from typing import ClassVar
 
 from msgspec import Struct
 
+from milepost.app.engine.plain_fields import plain_fields
 from milepost.app.engine.state import TransientPart
 from milepost.track_profiles.timetable import DatedTrip
 from milepost.track_profiles.track import Place
 
 
+@plain_fields
 class Journey(Struct, array_like=True, gc=False):
     """One vehicle's progress along its route, as of its last fix on a track."""
 

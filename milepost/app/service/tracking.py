@@ -31,11 +31,14 @@ class JourneyTracking(Rule):
         self._assigner = Assigner(self._index, self._state)
         self._departures = DepartureLog(engine, self._index.trips)
 
+    def needs_fixes(self) -> bool:
+        return bool(self._index.patterns)
+
     def on_fix(self, vehicle: Vehicle, look_ahead: LookAhead) -> None:
         """Most fixes only move a vehicle along its pattern, so that case comes first."""
         fix, place, patterns = vehicle.fix, vehicle.location.place, self._index.patterns
         # A vehicle that rolls back has not turned round, and stays where it was on its row.
-        if place is None or not patterns or fix.role != "vehicle" or vehicle.location.backwards:
+        if place is None or fix.role != "vehicle" or vehicle.location.backwards:
             return
         journey = self._state.journeys.get(vehicle.id) or self._begin(vehicle)
         trip_id = fix.trip or fix.run

@@ -84,7 +84,8 @@ class Separation(VehicleRule[UnseenLeader]):
             if speed_mps is None:
                 return Gap(ahead, leader.gap_m)
             # The vehicle has run on while its fix was on the way.
-            margin_m = speed_mps * max(0.0, engine.now_s - vehicle.fix.time_s)
+            age_s = engine.now_s - vehicle.fix.time_s
+            margin_m = speed_mps * age_s if age_s > 0.0 else 0.0
             needed_m = rules.needed_gap_m(speed_mps, leader.speed_mps) + margin_m
             return Gap(ahead, leader.gap_m, needed_m)
         return Gap(ahead, leader.gap_m, approximate=True)

@@ -49,6 +49,7 @@ class RunningDirections:
         """How often the wrong ways have changed, for the caches that rest on them."""
         self._traffic: dict[str, TrackTraffic] = {}
         self._learnt: dict[str, int] = {}
+        self._undecided: set[str] = set()
         self._eastbound = self._westbound = SideTally()
         self._both_ways: frozenset[str] = frozenset()
         routed = {leg.track for leg in self._routed}
@@ -78,7 +79,7 @@ class RunningDirections:
 
     def undecided(self, track: str) -> bool:
         """Whether a track has a neighbour, and too little is known of how either is worked."""
-        return track in self._traffic and abs(self._log_odds(Leg(track, FORWARD))) < _ROUTED_COST
+        return track in self._undecided
 
     def allow_both_ways(self, tracks: frozenset[str]) -> None:
         """These tracks, and no others, are under single-line working."""
@@ -156,6 +157,9 @@ class RunningDirections:
         """Brings the costs and the wrong ways of one track up to date."""
         traffic = self._traffic.get(track)
         self._learnt.pop(track, None)
+        self._undecided.discard(track)
+        if traffic and abs(self._log_odds(Leg(track, FORWARD))) < _ROUTED_COST:
+            self._undecided.add(track)
         if traffic and traffic.firm:
             self._learnt[track] = FORWARD if traffic.lean > 0.0 else BACKWARD
         for leg in (Leg(track, FORWARD), Leg(track, BACKWARD)):

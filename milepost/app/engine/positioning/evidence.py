@@ -6,6 +6,7 @@ import math
 from msgspec import Struct
 
 from milepost.app.engine.messages import Fix
+from milepost.app.engine.plain_fields import plain_fields
 from milepost.app.engine.positioning.location import STANDING_MPS
 from milepost.app.engine.positioning.motion import JITTER_M2, LONGEST_STEP_S
 from milepost.app.engine.positioning.speed_check import BRAKING_MPS2
@@ -18,6 +19,7 @@ _UNKNOWN_SPEED_MPS = 30.0
 _FEWEST_SATELLITES = 4
 
 
+@plain_fields
 class FixEvidence(Struct, gc=False):
     point: complex
     elapsed_s: float
@@ -84,7 +86,8 @@ def evidence_of(
 def predict(tracking: Tracking, seen: FixEvidence) -> None:
     """Carries the motion filter to a fix that closely follows the last one matched."""
     motion, speed_mps = tracking.motion, seen.reported_mps
-    still = speed_mps is not None and max(speed_mps, tracking.matched_mps or 0.0) < STILL_MPS
+    was_still = (tracking.matched_mps or 0.0) < STILL_MPS
+    still = was_still and speed_mps is not None and speed_mps < STILL_MPS
     seen.filtered = True
     if still and tracking.standing and motion.covariance[0] < seen.error_m2:
         seen.at_rest, seen.travel_m2 = True, seen.fresh_m2

@@ -2,9 +2,11 @@
 
 from msgspec import Struct
 
+from milepost.app.engine.plain_fields import plain_fields
 from milepost.track_profiles.track import Leg
 
 
+@plain_fields
 class Hypothesis(Struct, array_like=True, gc=False):
     leg: Leg
     offset_m: float

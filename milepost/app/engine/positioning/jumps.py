@@ -4,6 +4,7 @@ import math
 
 from msgspec import Struct
 
+from milepost.app.engine.plain_fields import plain_fields
 from milepost.app.engine.positioning.speed_check import TOP_SPEED_MPS, TRACTION_MPS2, SpeedCheck
 
 _ERROR_M = 50.0
@@ -40,6 +41,7 @@ class Echo(Struct, array_like=True, gc=False):
     at_a_stand: bool
 
 
+@plain_fields
 class JumpGuard(Struct, array_like=True, gc=False):
     accepted: int = 0
     refused: AgreeingFixes | None = None

@@ -9,6 +9,8 @@ from functools import lru_cache
 
 from msgspec import Struct
 
+from milepost.app.engine.plain_fields import plain_fields
+
 LONGEST_STEP_S = 6.0
 """Between fixes further apart than this, a vehicle can change its speed altogether."""
 REPORTED_SPEED_SD_MPS = 0.25
@@ -36,6 +38,7 @@ def _transition(step_s: float) -> tuple[float, ...]:
     return kept, to_speed_s, to_place_s2, *added
 
 
+@plain_fields
 class MotionFilter(Struct, array_like=True, gc=False):
     place_m: float = 0.0
     """Counted from the last fix observed."""

@@ -5,6 +5,7 @@ import math
 from msgspec import Struct
 
 from milepost.app.engine.messages import Fix
+from milepost.app.engine.plain_fields import plain_fields
 from milepost.app.engine.positioning.motion import LONGEST_STEP_S
 
 _DRIFT_S = 9.5
@@ -39,6 +40,7 @@ def _decorrelation(elapsed_s: float) -> float:
     return -_DRIFTING_SHARE * math.expm1(-elapsed_s / (_DRIFT_S * _DRIFTING_SHARE))
 
 
+@plain_fields
 class ReceiverNoise(Struct, array_like=True, gc=False):
     fixes: int = 0
     watched_s: float = 0.0

@@ -14,6 +14,7 @@ from milepost.track_profiles.track import FORWARD, Leg, Place
 Speed = tuple[float | None, float]
 """A speed and its standard deviation, in m/s."""
 
+_GOOD = Quality.GOOD  # Looking up a member of an enum is slow before Python 3.12.
 _GOOD_ODDS = 0.01
 _NEGLIGIBLE_COST = 6.3
 """Five guesses that cost more than this add up to less than the odds above."""
@@ -30,12 +31,12 @@ class Placing:
             ahead_m = math.copysign(largest_m, ahead_m)
         offset_m = best.offset_m + best.leg.direction * ahead_m
         place, trail = self._connections.settle(best.leg, offset_m, best.trail, length_m)
-        lat, lon = self._tracks[place.track].lat_lon(place.offset_m)
+        lat, lon = self._tracks[place.track].degrees(place.offset_m)
         rivals: tuple[Place, ...] = ()
         odds: tuple[float, ...] = ()
         if len(guesses) > 1 and guesses[1].cost < _NEGLIGIBLE_COST:
             rivals, odds = self._rivals(tracking, ahead_m)
-        quality = Quality.UNCERTAIN if rivals else Quality.GOOD
+        quality = Quality.UNCERTAIN if rivals else _GOOD
         speed_mps, speed_sd_mps = speed
         return Location(
             quality if trusted else Quality.ESTIMATED,
@@ -61,7 +62,7 @@ class Placing:
         place, trail = self._connections.settle(best.leg, offset_m, best.trail, length_m)
         return Location(
             Quality.ESTIMATED,
-            *self._tracks[place.track].lat_lon(place.offset_m),
+            *self._tracks[place.track].degrees(place.offset_m),
             place,
             speed[0],
             tracking.direction_known,
@@ -77,7 +78,7 @@ class Placing:
             return off_track(fix, speed)
         nearest_first = sorted(near, key=lambda projection: abs(projection.aside_m))
         place, *others = (self._on(Leg(p.track, FORWARD), p.offset_m) for p in nearest_first)
-        lat, lon = self._tracks[place.track].lat_lon(place.offset_m)
+        lat, lon = self._tracks[place.track].degrees(place.offset_m)
         rivals, odds = tuple(others), (0.0,) * len(others)
         return Location(
             Quality.GOOD, lat, lon, place, speed[0], False, (), rivals, odds, fix.time_s

@@ -4,6 +4,7 @@ import math
 
 from msgspec import Struct
 
+from milepost.app.engine.plain_fields import plain_fields
 from milepost.app.engine.positioning.motion import LONGEST_STEP_S
 
 TOP_SPEED_MPS = 165.0
@@ -23,6 +24,7 @@ _UNITS_APART = 5.0
 _LEAST_RATIO, _MOST_RATIO = 0.75, 1.33
 
 
+@plain_fields
 class SpeedCheck(Struct, array_like=True, gc=False):
     believed_mps: float | None = None
     believed_s: float = 0.0

@@ -12,6 +12,7 @@ from operator import attrgetter
 
 from msgspec import Struct
 
+from milepost.app.engine.plain_fields import plain_fields
 from milepost.app.engine.positioning.connections import ConnectedLeg, TrackConnections
 from milepost.app.engine.positioning.evidence import FixEvidence
 from milepost.app.engine.positioning.hypothesis import Hypothesis
@@ -38,6 +39,7 @@ _MAX_REACH_M = 32_000.0
 _BY_COST = attrgetter("cost")
 
 
+@plain_fields
 class Match(Struct, gc=False):
     """A hypothesis brought up to date, and how well the fix suited it."""
 

@@ -4,6 +4,7 @@ import math
 
 from msgspec import Struct, field
 
+from milepost.app.engine.plain_fields import plain_fields
 from milepost.app.engine.positioning.hypothesis import Hypothesis
 from milepost.app.engine.positioning.jumps import JumpGuard
 from milepost.app.engine.positioning.motion import REPORTED_SPEED_SD_MPS, MotionFilter
@@ -26,6 +27,7 @@ _SHOWN_FORWARD_M = 30.0
 """A vehicle's front is the end with which it has run this far."""
 
 
+@plain_fields
 class Tracking(Struct, array_like=True, gc=False):
     time_s: float = -math.inf
     east_m: float = math.inf
