@@ -60,7 +60,7 @@ def day_summary(history: History, filters: Filters, progress: Progress = ignore)
             "By time",
             by_time,
             "The distance is what was run on the line with a known speed.",
-            SheetChart("bars", "Distance run, in km", "start", ("distance_km",)),
+            SheetChart("bars", f"Distance run, in {units.long_unit}", "start", ("distance_km",)),
         ),
         ReportSheet(
             "Not supervised",

@@ -9,6 +9,7 @@ from markupsafe import Markup
 
 from milepost.adapters.files import replacing
 from milepost.adapters.reports.chart_data import chart_data
+from milepost.adapters.reports.in_units import sheets_in_units
 from milepost.adapters.reports.page import write_page
 from milepost.adapters.reports.report import (
     ReportSheet,
@@ -71,7 +72,7 @@ def export(
             parts = _labelled_parts(report, one_sheet or report.sheets[0], progress)
             write_parquet(path, (pa.Table.from_pandas(p, preserve_index=False) for p in parts))
         case _:
-            tables = [_page_table(report, sheet, progress, notify) for sheet in report.sheets]
+            tables = [_page_table(report, s, progress, notify) for s in sheets_in_units(report)]
             write_page(path, "tables.html", report, tables=tables)
 
 

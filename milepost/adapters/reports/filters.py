@@ -51,9 +51,11 @@ class ValueRange:
             values <= (math.inf if self.most is None else self.most)
         )
 
-    def text(self, unit: str) -> str:
+    def text(self, unit: str, factor: float = 1.0) -> str:
         ends = (("from", self.least), ("up to", self.most))
-        return " ".join(f"{word} {end:g} {unit}" for word, end in ends if end is not None)
+        return " ".join(
+            f"{word} {round(end * factor, 1):g} {unit}" for word, end in ends if end is not None
+        )
 
 
 @dataclass(frozen=True)
@@ -74,6 +76,7 @@ class Filters:
     def report(
         self, title: str, history: History, sheets: Sequence[ReportSheet], summary: str = ""
     ) -> TableReport:
+        units = history.centre_at(self.span_s[0]).rules.units
         facts = {
             "Line": history.line.name,
             "Record": history.name,
@@ -82,13 +85,13 @@ class Filters:
             "Route": self.route,
             "Run": self.run,
             "Place": self.place,
-            "Speed": self.speed_kmh.text("km/h"),
+            "Speed": self.speed_kmh.text(units.speed_unit, KMH / units.speed_mps),
             "Wheel diameter": self.wheel_mm.text("mm"),
             NOT_SUPERVISED: SupervisionGaps(history, self.span_s, self.vehicles).text,
             "Line data": history.line.credit,
         }
         given = {name: text for name, text in facts.items() if text}
-        return TableReport(title, sheets, given, summary, history.simulated, self.zone)
+        return TableReport(title, sheets, given, summary, history.simulated, self.zone, units)
 
 
 class PositionFilter:

@@ -40,7 +40,7 @@ def movements(history: History, filters: Filters, progress: Progress = ignore) -
                 yield movement_frame(kept[start : start + PART_ROWS], selection)
 
     note = "Each accepted fix, in the order of arrival, placed with what was known at its time."
-    chart = SheetChart("points", "Speed in km/h", "time", ("speed_kmh",))
+    chart = SheetChart("points", f"Speed in {units.speed_unit}", "time", ("speed_kmh",))
     return filters.report("Movements", history, [ReportSheet("Movements", stream, note, chart)])
 
 

@@ -66,7 +66,12 @@ def overspeeds(history: History, filters: Filters, progress: Progress = ignore) 
             "Overspeeds",
             each,
             f"Each alarm, when furthest over the limit. Hindsight tests the worst {MAX_TESTED}.",
-            SheetChart("points", "How far over the limit, in km/h", "time", ("over_kmh",)),
+            SheetChart(
+                "points",
+                f"How far over the limit, in {rules.units.speed_unit}",
+                "time",
+                ("over_kmh",),
+            ),
         ),
         ReportSheet(
             "By place",

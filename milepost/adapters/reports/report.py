@@ -8,13 +8,16 @@ from typing import Any, Literal
 import pandas as pd
 
 from milepost.app.progress import Progress, ignore
+from milepost.units import Units
 
 Stream = Callable[[Progress], Iterator[pd.DataFrame]]
 """Reads a table too large for memory in parts. There is always a first part, even if empty."""
 
 PART_ROWS = 10_000
 
-_UNITS = {"kmh": "km/h", "m": "m", "mm": "mm", "s": "s", "percent": "%", "km": "km", "mps2": "m/s²"}
+_UNITS = {"kmh": "km/h", "percent": "%", "mps2": "m/s²"} | {
+    unit: unit for unit in ("mm", "m", "km", "s", "ft", "mi", "mph")
+}
 _TIME_TYPE = "datetime64[us, UTC]"
 _TYPES = {"time": _TIME_TYPE, "text": "string", "count": "Int64", "flag": "boolean"}
 
@@ -77,6 +80,8 @@ class TableReport:
     simulated: bool = False
     zone: tzinfo | None = UTC
     """The zone in which times are shown. None is this computer's."""
+    units: Units = Units.METRIC
+    """In which people are shown its columns. The sheets themselves are metric."""
 
 
 def table(rows: Sequence[Sequence[Any]], columns: str) -> pd.DataFrame:

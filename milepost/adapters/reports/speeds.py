@@ -158,9 +158,9 @@ class SpeedStudy:
     def busiest_chart(self) -> SheetChart:
         course = self.speeds.busiest(both_ways(courses(self._line, self.rules.units)))
         numbers, along_m = self.speeds.cells.along(course.legs)
-        rows = self.by_place.reindex(numbers).assign(distance_m=along_m)
+        rows = self.by_place.reindex(numbers).assign(distance_km=along_m / 1000)
         shown = "median_kmh", "limit_kmh", "p5_kmh", "p95_kmh"
-        return SheetChart("lines", f"The busiest way: {course.title}", "distance_m", shown, rows)
+        return SheetChart("lines", f"The busiest way: {course.title}", "distance_km", shown, rows)
 
     def _where(self, cells: trends.CellRange) -> tuple[object, ...]:
         (middle,) = self.speeds.cells.middles(np.array([cells.worst_cell]))
@@ -175,19 +175,20 @@ class SpeedStudy:
 def speeds(history: History, filters: Filters, progress: Progress = ignore) -> TableReport:
     study = SpeedStudy(history, filters, progress)
     rules, since = study.rules, f"{local_time(study.since_s, filters.zone):%Y-%m-%d %H:%M}"
+    tolerance = rules.units.speed_text(rules.section(OverspeedRules).tolerance_kmh * KMH)
     sheets = [
         ReportSheet(
             "By place",
             study.by_place.reset_index(drop=True),
-            f"Each run counts once in each {CELL_M:g} m. Where fixes were over "
-            f"{INTERPOLATED_S:g} s apart, its speed is the mean between them.",
+            f"Each run counts once in each {rules.units.distance_text(CELL_M)}. Where fixes "
+            f"were over {INTERPOLATED_S:g} s apart, its speed is the mean between them.",
             study.busiest_chart(),
         ),
         ReportSheet(
             "Limits exceeded",
             study.exceeded,
             f"Where at least {trends.HABIT_RUNS} runs, and {trends.HABIT_SHARE:.0%} of all, were "
-            f"{rules.section(OverspeedRules).tolerance_kmh:g} km/h or more over the limit.",
+            f"{tolerance} or more over the limit.",
             SheetChart("ranking", "Most runs over the limit", "place track", ("runs_over",)),
         ),
         ReportSheet(

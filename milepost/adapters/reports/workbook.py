@@ -13,6 +13,7 @@ from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
 from milepost.adapters.files import replacing
+from milepost.adapters.reports.in_units import sheets_in_units
 from milepost.adapters.reports.page import ADVISORY, SIMULATED
 from milepost.adapters.reports.report import (
     ReportSheet,
@@ -36,7 +37,7 @@ def write_workbook(report: TableReport, path: Path, progress: Progress, notify: 
     book = Workbook(write_only=True)
     try:
         with replacing(path) as scratch:
-            for sheet in report.sheets:
+            for sheet in sheets_in_units(report):
                 if (count := _add_sheet(book, sheet, report, progress)) > 1:
                     notify(f"{sheet.name} has more rows than a sheet holds, and fills {count}.")
             _add_about(book, report)

@@ -10,6 +10,7 @@ from PySide6.QtGui import QFontMetrics
 from PySide6.QtWidgets import QTabWidget
 
 from milepost.adapters.reports.chart_data import ChartData, chart_data
+from milepost.adapters.reports.in_units import sheets_in_units
 from milepost.adapters.reports.report import (
     ReportSheet,
     TableReport,
@@ -44,7 +45,7 @@ class SheetPreview(NamedTuple):
 
 def sheet_previews(report: TableReport, progress: Progress) -> list[SheetPreview]:
     """This reads the record, so it is not for the GUI thread."""
-    return [_preview(sheet, progress) for sheet in report.sheets]
+    return [_preview(sheet, progress) for sheet in sheets_in_units(report)]
 
 
 def _preview(sheet: ReportSheet, progress: Progress) -> SheetPreview:

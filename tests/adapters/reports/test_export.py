@@ -9,8 +9,9 @@ import pytest
 from milepost.adapters.reports import export as exporting
 from milepost.adapters.reports import workbook
 from milepost.adapters.reports.export import FORMATS, export
-from milepost.adapters.reports.report import ReportSheet, TableReport, table
+from milepost.adapters.reports.report import ReportSheet, SheetChart, TableReport, table
 from milepost.errors import BadInput, Cancelled
+from milepost.units import Units
 from tests.railways import T0
 
 NAMES = ["=1+1", "+A", "@SUM(A1)", "#N/A", "<b>A</b>", "007", "bell\x07", "{{ 7*7 }}", "a,\nb"]
@@ -94,3 +95,33 @@ def test_cancelling_leaves_the_earlier_file(tmp_path, suffix):
 def test_an_unknown_format_is_refused(tmp_path):
     with pytest.raises(BadInput, match=r"\.csv, \.xlsx, \.html or \.parquet"):
         export(report(), tmp_path / "r.pdf")
+
+
+def in_miles():
+    rows = table([("A", 80.5, 30.48, 3.22, 840)], "vehicle:text speed_kmh gap_m run_km wheel_mm")
+    chart = SheetChart("ranking", "Fastest", "vehicle", ("speed_kmh",))
+    sheets = [ReportSheet("Whole", rows, chart=chart), ReportSheet("Long", lambda _: iter([rows]))]
+    return TableReport("Trains", sheets, units=Units.IMPERIAL)
+
+
+@pytest.mark.parametrize("sheet", ["Whole", "Long"])
+def test_a_workbook_is_in_the_railways_units(tmp_path, sheet):
+    export(in_miles(), tmp_path / "r.xlsx")
+    assert list(openpyxl.load_workbook(tmp_path / "r.xlsx")[sheet].values) == [
+        ("Vehicle", "Speed (mph)", "Gap (ft)", "Run (mi)", "Wheel (mm)"),
+        ("A", 50, 100, 2, 840),
+    ]
+
+
+def test_a_page_and_its_chart_are_in_the_railways_units(tmp_path):
+    export(in_miles(), tmp_path / "r.html")
+    page = (tmp_path / "r.html").read_text()
+    assert (page.count("Speed (mph)"), page.count("km/h")) == (3, 0)
+
+
+def test_csv_stays_metric_on_a_railway_in_miles(tmp_path):
+    export(in_miles(), tmp_path / "r.csv")
+    assert (tmp_path / "r.csv").read_text().splitlines() == [
+        "vehicle,speed_kmh,gap_m,run_km,wheel_mm",
+        "A,80.5,30.48,3.22,840.0",
+    ]
