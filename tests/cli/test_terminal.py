@@ -42,12 +42,13 @@ def test_the_real_terminal_warns_over_a_real_broker(broker, tmp_path):  # noqa: 
                 assert time.monotonic() < deadline_s, said.read_text()
                 receiver.sendto(now(fix(0, "gnss", 3000, None, -2)) + b"\n", ("127.0.0.1", port))
                 for each in trains:
-                    train.publish("milepost/up/T", now(each))
+                    train.publish(f"milepost/up/{each.vehicle}", now(each))
                 time.sleep(0.2)
 
-        carry_on_until("All is well")
+        carry_on_until("no feed has sent a train yet")
+        carry_on_until("All is well", fix(0, "far", 9500, 0))
         carry_on_until("Clear the track", fix(0, "T", 2500, 0))
-        assert [(a.key, a.level) for a in desk.snapshot().alarms] == [
+        assert [(a.key, a.level) for a in desk.snapshot().alarms if a.active] == [
             (("worker", "Gang 4", "T"), "alarm")
         ]
         process.terminate()

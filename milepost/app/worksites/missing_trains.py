@@ -29,8 +29,12 @@ class MissingTrains(TransientPart):
     """When each feed that is down went down."""
     misdated: dict[str, MisdatedFix] = {}
     """By vehicle, for those that are unknown only because their clock or the centre's is wrong."""
+    has_feed: bool = False
+    train_heard: bool = False
+    """Until one has been, nothing shows that any feed carries the trains."""
 
     def note_feed(self, change: FeedChange, now_s: float) -> None:
+        self.has_feed = True
         if change.state == "down":
             self.feeds_down_s.setdefault(change.feed, now_s)
         else:
@@ -60,6 +64,8 @@ class MissingTrains(TransientPart):
         silent_s = engine.rules.section(WorkerRules).silent_s
         if not described and any(abs(now_s - s) >= silent_s for s in self.feeds_down_s.values()):
             faults.append("a feed is down, so trains may be missing")
+        elif not described and self.has_feed and not self.train_heard:
+            faults.append("no feed has sent a train yet, so trains may be missing")
         site = LatLon(worker.lat, worker.lon)
         for name, (fix, heard_s, live) in self.misdated.items():
             run_m = (fix.speed_mps or 0.0) * abs(now_s - heard_s)

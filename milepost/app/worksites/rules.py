@@ -67,7 +67,9 @@ class WorkerProtection(Rule):
                 for other in engine.vehicles.values():
                     describer.note_fix(engine, other)
             self._judge(vehicle, describer.all_trains(engine, self._geometry))
-        elif state.verdicts:
+            return
+        self._missing.train_heard = True
+        if state.verdicts:
             describer.note_fix(engine, vehicle)
             if vehicle.id not in state.placed:
                 return

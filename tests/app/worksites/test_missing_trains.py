@@ -42,10 +42,16 @@ def test_an_old_fix_that_a_feed_keeps_listing_is_no_failure():
 
 
 @pytest.mark.parametrize("end", ["up", "removed"])
-def test_a_feed_that_is_down_is_a_failure_although_no_train_is_known(end):
-    site = Site(straight(), 2500).run(30, [feed(5, "down"), feed(20, end)])
+def test_a_feed_that_is_down_is_a_failure_although_no_train_is_near(end):
+    far_off = drive("T", 19_000, 0, 1)
+    site = Site(straight(20_000), 2500).run(30, [*far_off, feed(5, "down"), feed(20, end)])
     assert site.levels[2:] == [*["clear"] * 13, *["failure"] * 6, *["clear"] * 9]
     assert site.spells() == [("failure", "", 15)]
+
+
+def test_a_feed_that_is_up_protects_nobody_until_it_has_sent_a_train():
+    site = Site(straight(20_000), 2500).run(30, [feed(0, "up"), *drive("T", 19_000, 0, 10, 20)])
+    assert (set(site.levels[:20]), set(site.levels[22:])) == ({"failure"}, {"clear"})
 
 
 def test_a_working_describer_stands_in_for_a_feed_that_is_down():

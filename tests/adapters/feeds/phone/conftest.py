@@ -14,7 +14,9 @@ from playwright.sync_api import sync_playwright
 from milepost.adapters.feeds.feed_url import FeedUrl
 from milepost.adapters.feeds.phone.site import PhoneSite
 from milepost.adapters.lines.line_file import write_line
+from milepost.adapters.protocols.wire import encode_message
 from milepost.adapters.rule_files import read_rules
+from milepost.app.engine.messages import Withdraw
 from milepost.app.setup import Setup
 from milepost.cli.desks import live_desk
 from tests.railways import PLANE, fix, straight
@@ -64,6 +66,10 @@ def listening(site):
 @pytest.fixture
 def desk(url, site):
     with closing(live_desk(Setup(LINE, read_rules()), None, [url])) as started:
+        # Until a train has been heard, no worker is told that all is well.
+        now_s = time.time()
+        gone = Withdraw(time_s=now_s, vehicle="first", by="desk")
+        started.submit([replace(fix(0, "first", 100, 0), time_s=now_s), gone]).result(10)
         until(lambda: listening(site))
         yield started
 
@@ -73,8 +79,11 @@ def server(url, site, tmp_path):
     """`milepost serve`, in a process that a test can kill or freeze."""
     write_line(LINE, tmp_path / "line.geojson")
     flags = ["--line", tmp_path / "line.geojson", "--feed", url, "--record", tmp_path / "live.db"]
+    flags += ["--feed", f"tcp://127.0.0.1:{(port := free_port())}?listen"]
     process = subprocess.Popen([sys.executable, "-m", "milepost.main", "serve", *flags])
     until(lambda: listening(site))
+    with socket.create_connection(("127.0.0.1", port)) as trains:
+        trains.sendall(encode_message(replace(fix(0, "far", 0, 0), time_s=time.time())) + b"\n")
     yield process
     process.kill()
     process.wait()
