@@ -82,7 +82,11 @@ class Positioner:
             check.skip_jump()
         guard.accept(time_s, bool(step))
         tracking.time_s, tracking.east_m, tracking.north_m = time_s, point.real, point.imag
-        reported_mps = check.read(time_s, point, fix.speed_mps)
+        reported_mps = None
+        if step or close or fix.speed_mps is not None:
+            reported_mps = check.read(time_s, point, fix.speed_mps)
+        else:
+            check.skip_repeat()
         if fix.role == "worker":
             near = self._index.projections(point, DRIFTED_M)
             return self._placing.on_foot(fix, near, tracking.speed(reported_mps, False))

@@ -88,6 +88,10 @@ class SpeedCheck(Struct, array_like=True, gc=False):
         """The next fix lies somewhere else, and the way there was no movement."""
         self.step_start = None
 
+    def skip_repeat(self) -> None:
+        """A slow feed has no newer position, which does not show that the vehicle stands."""
+        self.mean_mps = None
+
     def _step(self, east_mps: float, north_mps: float) -> bool:
         """Returns whether this step and the one before show a vehicle steadily under way."""
         before_mps, east0, north0 = self.moved_mps, self.east_mps, self.north_mps

@@ -87,6 +87,13 @@ def test_a_position_that_repeats_at_speed_is_frozen_but_not_at_a_stand():
     assert locate(straight(), standing("A", 100, 10))[-1].quality == Quality.GOOD
 
 
+def test_a_polled_position_that_repeats_has_no_speed_and_the_next_step_spans_the_repeat():
+    easts_m = (1000, 2200, 3400, 3400, 5800)
+    found = locate(straight(20_000), bare([fix(60 * n, "A", m) for n, m in enumerate(easts_m)]))
+    steady_mps = pytest.approx(20, abs=0.1)
+    assert [each.speed_mps for each in found[2:]] == [steady_mps, None, steady_mps]
+
+
 def test_a_speed_that_sticks_while_the_vehicle_stands_is_set_aside():
     stuck = changed(
         noisy(at_speeds(100, [10] * 20 + [7, 4, 1] + [0] * 20)), *range(43), speed_mps=10.0
