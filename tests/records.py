@@ -1,7 +1,7 @@
 """Records made from messages, as a live desk would have made them."""
 
 from milepost.adapters.record.creating import new_record
-from milepost.adapters.record.recorder import Recorder
+from milepost.adapters.record.resuming import begin
 from milepost.adapters.rule_files import read_rules
 from milepost.app.engine.alarms.kinds import AlarmKey
 from milepost.app.engine.messages import Acknowledge
@@ -12,7 +12,7 @@ from tests.railways import T0, drive, straight
 
 def write_record(path, messages, line=None, rules="tram"):
     with new_record(path) as record:
-        recorder = Recorder.begin(record, Setup(line or straight(20_000), read_rules(rules)), T0)
+        recorder = begin(record, Setup(line or straight(20_000), read_rules(rules)), T0)
         for _ in recorder.handle_all(messages, record):
             pass
     return path

@@ -1,11 +1,14 @@
 """`milepost analyse`."""
 
 from collections import Counter
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 from pathlib import Path
 
 from milepost.cli.flags import DEFAULT_LOGS, DEFAULT_RULES, LinePath, LogFlags, RuleFlags, log_paths
 from milepost.cli.terminal_output import notify, progress_bar, say
+
+_LONG_LOG_BYTES = 4 << 20
+"""Such a log will need a process for the engine, which can start up while the log is read."""
 
 
 def analyse(
@@ -40,6 +43,9 @@ def analyse(
         require_apart(target, *logs, line, rule_flags.profile, rule_flags.rules)
     setup = rule_flags.setup(line, log_flags.tz)
     with ExitStack() as stack:
+        child = None
+        if any(path.is_file() and path.stat().st_size > _LONG_LOG_BYTES for path in logs):
+            child = stack.enter_context(closing(running.engine_process()))
         tables = stack.enter_context(result_tables(out, hindsight))
         kept = None
         if record:
@@ -57,6 +63,7 @@ def analyse(
             on_finding=tables.add,
             on_hindsight=tables.add_smoothed if hindsight else None,
             cache_positions=True,
+            child=child,
             notify=notify,
             progress=stack.enter_context(progress_bar("Analysing")),
         )

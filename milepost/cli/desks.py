@@ -15,7 +15,7 @@ from milepost.adapters.railway.creating import NewRailway, new_railway
 from milepost.adapters.record.creating import ScratchRecord, new_record
 from milepost.adapters.record.history import RecordHistory
 from milepost.adapters.record.record import Record
-from milepost.adapters.record.recorder import Recorder
+from milepost.adapters.record.resuming import begin
 from milepost.adapters.rule_files import read_rules
 from milepost.adapters.setup_files import SetupFiles
 from milepost.app.engine.findings import Finding
@@ -46,7 +46,7 @@ def create_railway(new: NewRailway, notify: Notify = ignore) -> None:
     """Its record is begun at once, which also proves that a centre can start on the folder."""
     check_feeds(new.settings.feeds)
     with new_railway(new) as railway, Record(railway.record_path, create=True) as record:
-        Recorder.begin(record, SetupFiles(railway.path).read(notify), math.floor(time.time()))
+        begin(record, SetupFiles(railway.path).read(notify), math.floor(time.time()))
 
 
 def check_feeds(feeds: Sequence[str]) -> None:

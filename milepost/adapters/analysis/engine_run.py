@@ -1,20 +1,16 @@
 """The engine's part of an analysis. It opens no database and writes no table."""
 
-from __future__ import annotations
-
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Generator, Iterable
 from itertools import islice, tee
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from msgspec import msgpack
 
 from milepost.adapters.analysis.prepared_log import PreparedLog
 from milepost.adapters.analysis.tally import Tally
+from milepost.adapters.record.pages import NewPage
+from milepost.adapters.record.recorder import Recorder
 from milepost.app.engine.alarms.alarm import Alarm
-from milepost.app.engine.findings import Finding
-
-if TYPE_CHECKING:
-    from milepost.adapters.record.pages import NewPage
 
 _MESSAGES_A_BATCH = 5000
 
@@ -53,11 +49,9 @@ def run_engine(
     centre, routes = log.setup.centre(log.start_s), log.route_filter()
     tally, pages = Tally(), _PageBuffer()
     to_handle, messages = tee(log.messages(routes))
-    handled: Iterator[list[Finding]] = map(centre.handle, to_handle)
-    if recorded:
-        from milepost.adapters.record.recorder import Recorder  # SQLAlchemy is slow to import.
-
-        handled = Recorder(centre).handle_all(to_handle, pages)
+    handled = (
+        Recorder(centre).handle_all(to_handle, pages) if recorded else map(centre.handle, to_handle)
+    )
     hindsight = None
     if with_hindsight:
         from milepost.app.replay.hindsight.observer import Hindsight  # SciPy is slow to import.

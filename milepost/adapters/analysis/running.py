@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from msgspec import msgpack
 
-from milepost.adapters.analysis.child_process import in_child_process
+from milepost.adapters.analysis.child_process import ChildProcess
 from milepost.adapters.analysis.engine_run import EngineBatch, EngineOutcome, run_engine
 from milepost.adapters.analysis.prepared_log import PreparedLog
 from milepost.app.crossings.closure_log import find_closures
@@ -28,10 +28,14 @@ LONG_LOG_ENTRIES = 30_000
 """A shorter log is done in about the time that it takes to start another process."""
 
 
-def begin_record(log: PreparedLog, record: Record) -> None:
-    from milepost.adapters.record.recorder import Recorder  # SQLAlchemy is slow to import.
+def engine_process() -> ChildProcess:
+    return ChildProcess(run_engine.__module__)
 
-    Recorder.begin(record, log.setup, log.start_s)
+
+def begin_record(log: PreparedLog, record: Record) -> None:
+    from milepost.adapters.record.resuming import begin  # SQLAlchemy is slow to import.
+
+    begin(record, log.setup, log.start_s)
 
 
 def _decoder(kind: Any) -> Callable[[bytes], list[Any]]:
@@ -58,17 +62,19 @@ def analyse(
     on_finding: Callable[[Finding | Closure], None] = ignore,
     on_hindsight: Callable[[Position], None] | None = None,
     cache_positions: bool = False,
+    child: ChildProcess | None = None,
     notify: Notify = ignore,
     progress: Progress = ignore,
 ) -> EngineOutcome:
     """The record must have been begun. Closures come last among the findings.
 
     `on_hindsight` is given each accepted fix once more, placed with the later fixes too.
+    `child` is an `engine_process` that was started while the log was being read.
     """
     decode, share = _decoder(FEATURES.union(Finding)), 0.0
     run = partial(run_engine, log, record is not None, on_hindsight is not None)
     is_long = len(log.entries) >= LONG_LOG_ENTRIES
-    results = in_child_process(run, lambda: progress(share)) if is_long else run()
+    results = (child or engine_process()).run(run, lambda: progress(share)) if is_long else run()
     cached_seq = 0
     with closing(results):
         while isinstance(result := next(results), EngineBatch):
@@ -78,8 +84,8 @@ def analyse(
                 _pass_on_smoothed(result, on_hindsight)
             if record and result.pages:
                 record.append(result.pages)
-            if record and is_long and cache_positions:
-                cached_seq = _cache(record, cached_seq, to_end=False)
+                if is_long and cache_positions:
+                    cached_seq = _cache(record, cached_seq, to_end=False)
             progress(share := result.share)
     if record and is_long and cache_positions:
         _cache(record, cached_seq, to_end=True)

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from msgspec.structs import replace
+
 from milepost.adapters.logs import fix_values
 from milepost.adapters.protocols.fix_fields import alert_of, role_of
 from milepost.app.engine.messages import Fix, Heartbeat, Unreadable
@@ -45,7 +47,8 @@ class FixMaker:
                 raise ValueError(f"{self.vehicle_column} is empty")
             if satellites is not None and not 0 <= satellites < 1000:
                 raise ValueError("the number of satellites must lie between 0 and 999")
-            return Fix(
+            # Python passes over 15 keywords through a dictionary, which takes twice as long.
+            fix = Fix(
                 time_s=time_s,
                 vehicle=vehicle,
                 lat=lat,
@@ -56,15 +59,20 @@ class FixMaker:
                 role=role_of(role) if role else "vehicle",
                 route=route,
                 run=run,
-                consist=consist,
-                fix_type=fix_type and fix_values.fix_type_of(fix_type),
-                base_station=base_station,
                 satellites=satellites,
-                alert=alert,
                 accuracy_m=accuracy_m if accuracy_m and accuracy_m > 0 else None,
                 hdop=hdop if hdop and hdop > 0 else None,
                 valid=valid is not False,
                 trip=trip,
+            )
+            if not (consist or fix_type or base_station or alert) and doors_open is delay_s is None:
+                return fix
+            return replace(
+                fix,
+                consist=consist,
+                fix_type=fix_type and fix_values.fix_type_of(fix_type),
+                base_station=base_station,
+                alert=alert,
                 doors_open=doors_open,
                 delay_s=delay_s and delay_s * self.delay_sign,
             )

@@ -132,8 +132,7 @@ class Keyframe(NamedTuple):
 
     @classmethod
     def of(cls, checkpoint: Checkpoint) -> "Keyframe":
-        body = _packed(msgspec.msgpack.encode((bytes(checkpoint.stored), checkpoint.transient)))
-        return cls(microseconds(checkpoint.now_s), checkpoint.layout, body)
+        return UncompressedKeyframe.of(checkpoint).compressed()
 
     def checkpoint(self) -> Checkpoint:
         """Raises ValueError if the keyframe is damaged."""
@@ -141,11 +140,27 @@ class Keyframe(NamedTuple):
         return Checkpoint(msgspec.Raw(stored), self.layout, transient)
 
 
-NewPage = UncompressedPage | JournalPage | Keyframe
+class UncompressedKeyframe(NamedTuple):
+    clock_us: int
+    layout: str
+    content: bytes
+
+    @classmethod
+    def of(cls, checkpoint: Checkpoint) -> "UncompressedKeyframe":
+        content = msgspec.msgpack.encode((bytes(checkpoint.stored), checkpoint.transient))
+        return cls(microseconds(checkpoint.now_s), checkpoint.layout, content)
+
+    def compressed(self) -> Keyframe:
+        return Keyframe(self.clock_us, self.layout, _packed(self.content))
+
+
+NewPage = UncompressedPage | UncompressedKeyframe | JournalPage | Keyframe
 
 
 def compressed(pages: Iterable[NewPage]) -> list[JournalPage | Keyframe]:
-    return [page.compressed() if isinstance(page, UncompressedPage) else page for page in pages]
+    return [
+        page if isinstance(page, JournalPage | Keyframe) else page.compressed() for page in pages
+    ]
 
 
 def microseconds(time_s: float) -> int:

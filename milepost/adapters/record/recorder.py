@@ -5,29 +5,25 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import Protocol
 
-from milepost.adapters.lines.line_file import encode_line
 from milepost.adapters.record.pages import (
     JournalPage,
     Keyframe,
     NewPage,
     PageKind,
-    RecordOpening,
+    UncompressedKeyframe,
     UncompressedPage,
     compressed,
 )
-from milepost.adapters.record.record import LINE_SEQ, Record
-from milepost.adapters.record.replayer import keyframe_due
 from milepost.app.engine.alarms.kinds import Priority
 from milepost.app.engine.centre import Centre
 from milepost.app.engine.findings import AlarmChange, Finding, Notice, Position, Refusal
 from milepost.app.engine.messages import ClockStep, Message, Tick
 from milepost.app.engine.timed import Timed
-from milepost.app.setup import Setup
-from milepost.errors import BadInput
 
 _MESSAGES_A_PAGE = 500
 _SECONDS_A_PAGE = 10
 _PAGES_A_COMMIT = 200
+_FEWEST_BETWEEN_KEYFRAMES = 1500
 _PAGE_KINDS = dict.fromkeys((Position, Refusal, Notice), PageKind.FINDINGS)
 
 
@@ -44,24 +40,6 @@ class Recorder:
         self._messages: list[Message] = []
         self._findings: list[Finding] = []
         self._since_keyframe = 0
-
-    @classmethod
-    def begin(cls, record: Record, setup: Setup, now_s: float) -> "Recorder":
-        """Starts an empty record. `resuming` carries on one that is not."""
-        record.database.claim()
-        if record.last_seq:
-            raise BadInput("exists already, and a record is never overwritten", record.name)
-        centre = setup.centre(now_s)
-        line = JournalPage.of_line(encode_line(setup.line))
-        digest = line.digest(LINE_SEQ, b"")
-        opening = RecordOpening(
-            after_seq=LINE_SEQ,
-            after_digest=digest,
-            line_digest=digest,
-            checkpoint=centre.checkpoint(),
-        )
-        record.append([line, JournalPage.of_opening(opening)])
-        return cls(centre)
 
     @property
     def waiting(self) -> int:
@@ -117,9 +95,14 @@ class Recorder:
         if keyframe_due(self._since_keyframe, self.centre):
             self._since_keyframe = 0
             try:
-                self._pages.append(Keyframe.of(self.centre.checkpoint()))
+                self._pages.append(UncompressedKeyframe.of(self.centre.checkpoint()))
             except Exception:  # It is only a cache, and the messages matter more.
                 logging.getLogger(__name__).exception("Could not make a keyframe")
+
+
+def keyframe_due(messages: int, centre: Centre) -> bool:
+    """Often enough for a quick seek. A large fleet's are large, and so come less often."""
+    return messages >= max(_FEWEST_BETWEEN_KEYFRAMES, 10 * centre.fleet_size)
 
 
 def _page_kind(finding: Finding) -> PageKind:

@@ -6,6 +6,7 @@ from collections import deque
 
 from milepost.adapters.record.pages import Keyframe, PageKind
 from milepost.adapters.record.record import Record
+from milepost.adapters.record.recorder import keyframe_due
 from milepost.adapters.record.segments import OPEN_ENDED, Segment, segment_at
 from milepost.app.engine.centre import Centre
 from milepost.app.engine.checkpoint import Checkpoint
@@ -19,13 +20,7 @@ from milepost.track_profiles.line import Line
 WITHIN_TICK_S = 0.999
 # Restoring a keyframe costs about as much as playing this long.
 _PLAY_RATHER_THAN_JUMP_S = 3.0
-_FEWEST_BETWEEN_KEYFRAMES = 1500
 _PLAYED = PageKind.MESSAGES, PageKind.CHECKPOINT
-
-
-def keyframe_due(messages: int, centre: Centre) -> bool:
-    """Often enough for a quick seek. A large fleet's are large, and so come less often."""
-    return messages >= max(_FEWEST_BETWEEN_KEYFRAMES, 10 * centre.fleet_size)
 
 
 class Replayer:

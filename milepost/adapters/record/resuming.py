@@ -1,9 +1,9 @@
-"""Carrying a record on from its end, although the clock or the line may have changed since."""
+"""Beginning a record, or carrying one on although the clock or the line may have changed since."""
 
 from milepost.adapters.lines.line_file import encode_line
 from milepost.adapters.record.line_change import on_changed_line
-from milepost.adapters.record.pages import JournalPage
-from milepost.adapters.record.record import Record
+from milepost.adapters.record.pages import JournalPage, RecordOpening
+from milepost.adapters.record.record import LINE_SEQ, Record
 from milepost.adapters.record.recorder import Recorder
 from milepost.adapters.record.replayer import Replayer
 from milepost.app.engine.messages import ClockStep, Message, SourceNotice, Tick
@@ -18,13 +18,31 @@ _PAUSE_S = 60.0
 _BEHIND_S = 2.0
 
 
+def begin(record: Record, setup: Setup, now_s: float) -> Recorder:
+    """Starts an empty record."""
+    record.database.claim()
+    if record.last_seq:
+        raise BadInput("exists already, and a record is never overwritten", record.name)
+    centre = setup.centre(now_s)
+    line = JournalPage.of_line(encode_line(setup.line))
+    digest = line.digest(LINE_SEQ, b"")
+    opening = RecordOpening(
+        after_seq=LINE_SEQ,
+        after_digest=digest,
+        line_digest=digest,
+        checkpoint=centre.checkpoint(),
+    )
+    record.append([line, JournalPage.of_opening(opening)])
+    return Recorder(centre)
+
+
 def resume(
     record: Record, setup: Setup, now_s: float, progress: Progress
 ) -> tuple[Recorder, list[Message]]:
     """A recorder at the record's end, and the messages that bring it to the present."""
     record.database.claim()
     if not record.last_seq:
-        return Recorder.begin(record, setup, now_s), []
+        return begin(record, setup, now_s), []
     line_file = encode_line(setup.line)
     same_line = line_file == record.line_file or line_file == encode_line(record.line)
     if same_line:

@@ -34,6 +34,8 @@ class AlarmList:
         # Kept apart, so that a pre-alert cannot displace an overspeed that nobody has seen yet.
         self._states = {a.key: a for a in saved.alarms if a.priority is Priority.STATE}
         self._seen_s = dict(saved.seen_s)
+        self._any_shelved = True
+        """False once none is, so that a tick need not go through a list of thousands."""
         self._by_name: dict[str, tuple[AlarmKey, ...]] = {}
         for key in self._seen_s:
             self._index(key)
@@ -145,9 +147,12 @@ class AlarmList:
         return ""
 
     def tick(self, now_s: float) -> None:
-        for alarm in list(self._listed.values()):
-            if alarm.shelved_until_s is not None and alarm.shelved_until_s <= now_s:
-                self._reinstate(alarm, now_s, by="")
+        if self._any_shelved:
+            shelved = [alarm for alarm in self._listed.values() if alarm.shelved_until_s]
+            self._any_shelved = bool(shelved)
+            for alarm in shelved:
+                if (alarm.shelved_until_s or 0.0) <= now_s:
+                    self._reinstate(alarm, now_s, by="")
         # With nobody at the desk, as in an analysis, returned alarms would pile up for ever.
         if (excess := len(self._listed) - MAX_LISTED) > 0:
             returned = [k for k, a in self._listed.items() if a.state is AlarmState.RETURNED]
@@ -187,6 +192,7 @@ class AlarmList:
         elif 0 < action.duration_s <= MAX_SHELVE_S:
             until_s = action.time_s + action.duration_s
             alarm = replace(alarm, state=AlarmState.SHELVED, shelved_until_s=until_s)
+            self._any_shelved = True
             self._change("shelved", alarm, action.time_s, action.by)
         else:
             return f"an alarm can be shelved for {MAX_SHELVE_S // 3600} hours at most"

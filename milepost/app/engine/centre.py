@@ -1,6 +1,7 @@
 """The engine. Live running, replay, analysis and tests all go through `Centre.handle`."""
 
 from collections import defaultdict
+from collections.abc import Callable
 
 import msgspec
 
@@ -20,6 +21,9 @@ from milepost.app.engine.vehicle import Vehicle
 from milepost.track_profiles.limits import Limits
 from milepost.track_profiles.line import Line
 from milepost.track_profiles.profile import SpeedProfile
+
+_Listener = tuple[Rule, Callable[[m.Message], None]]
+"""With its method looked up once, which is slow where each rule is of another class."""
 
 
 class Centre:
@@ -77,9 +81,9 @@ class Centre:
                 self._apply(message)
         except Exception as error:
             self._report_failure(f"{type(message).__name__} handling", error)
-        for rule in self._listeners[type(message)]:
+        for rule, on_message in self._listeners[type(message)]:
             try:
-                rule.on_message(message)
+                on_message(message)
             except Exception as error:
                 self._report_failure(type(rule).__name__, error)
         return engine.log.take()
@@ -110,10 +114,10 @@ class Centre:
         rules = [rule(self._engine) for rule in self._features.rules]
         self._fix_rules = [(rule, rule.on_fix) for rule in rules if rule.needs_fixes()]
         self._refusal_rules = [r for r in rules if type(r).on_refusal is not Rule.on_refusal]
-        self._listeners: dict[type, list[Rule]] = defaultdict(list)
+        self._listeners: dict[type, list[_Listener]] = defaultdict(list)
         for rule in rules:
             for message_type in rule.listens_to:
-                self._listeners[message_type].append(rule)
+                self._listeners[message_type].append((rule, rule.on_message))
 
     def _apply(self, message: m.Message) -> None:
         engine = self._engine

@@ -110,6 +110,8 @@ class SilenceRule(VehicleRule[SilentSpell]):
             ended = blind.to_terminus if blind else has_ended(engine, vehicle)
             spell = SilentSpell(vehicle.location.place, vehicle.travelled_m, ended, blind)
             self.states[vehicle.id] = spell
+        if not (spell.blind or spell.ended or vehicle.running_on):
+            return False
         blind, lost_s = spell.blind, self._lost_s(vehicle)
         due = blind is None or age_s > blind.allowed_s + lost_s
         if vehicle.running_on or not due:

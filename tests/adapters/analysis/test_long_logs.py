@@ -6,11 +6,12 @@ import threading
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import closing
 from functools import partial
+from types import SimpleNamespace
 
 import pytest
 
 from milepost.adapters.analysis import provisional, running
-from milepost.adapters.analysis.child_process import in_child_process
+from milepost.adapters.analysis.child_process import ChildProcess
 from milepost.adapters.analysis.prepared_log import PreparedLog
 from milepost.adapters.desks.replay_log import logs_desk
 from milepost.adapters.logs.fix_table import write_fixes
@@ -55,7 +56,7 @@ def test_a_child_process_gives_the_same_findings_and_record(logs, monkeypatch):
 
 def test_a_child_that_dies_is_a_failure_and_not_an_end():
     with pytest.raises(MilepostError, match="was ended"):
-        list(in_child_process(partial(os._exit, 1), lambda: None))
+        list(ChildProcess("os").run(partial(os._exit, 1), lambda: None))
 
 
 @pytest.fixture
@@ -69,7 +70,7 @@ def release(monkeypatch):
         yield from produce()
 
     monkeypatch.setattr(running, "LONG_LOG_ENTRIES", 1)
-    monkeypatch.setattr(running, "in_child_process", held)
+    monkeypatch.setattr(running, "engine_process", lambda: SimpleNamespace(run=held))
     monkeypatch.setattr(provisional, "_LONGEST_LEAD_IN_S", 60)
     monkeypatch.setattr("milepost.adapters.desks.replay._REREAD_EVERY_S", 0.05)
     return event

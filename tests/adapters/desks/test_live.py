@@ -121,9 +121,11 @@ def test_a_stalled_database_holds_up_answers_and_nothing_else(start, monkeypatch
 @pytest.mark.isolated_rules
 @pytest.mark.parametrize("broken", ["rule", "engine", "snapshot"])
 def test_a_message_is_recorded_whatever_then_goes_wrong(start, monkeypatch, tmp_path, broken):
+    if broken == "rule":
+        monkeypatch.setattr(Overspeed, "on_fix", lambda *_: 1 / 0)
     desk, fixes = start(), just_now(drive("A", 100, 70, 4))
-    target = {"rule": (Overspeed, "on_fix"), "engine": (Centre, "handle")}
-    monkeypatch.setattr(*target.get(broken, (Centre, "snapshot")), lambda *_: 1 / 0)
+    if broken != "rule":
+        monkeypatch.setattr(Centre, "handle" if broken == "engine" else broken, lambda *_: 1 / 0)
     desk.submit(fixes).result(10)
     assert recorded_fixes(tmp_path / "live.db") == fixes
     if broken == "snapshot":

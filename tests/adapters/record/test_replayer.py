@@ -3,7 +3,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from msgspec.structs import replace
 
-from milepost.adapters.record import replayer as replaying
 from milepost.adapters.record.history import open_history
 from milepost.adapters.record.record import Record
 from milepost.adapters.record.replayer import Replayer
@@ -39,7 +38,7 @@ def demo(tmp_path_factory):
         seen[second] = centre.snapshot()
     assert any(snapshot.alarms for snapshot in seen.values())
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(replaying, "_FEWEST_BETWEEN_KEYFRAMES", 100)
+        patch.setattr("milepost.adapters.record.recorder._FEWEST_BETWEEN_KEYFRAMES", 100)
         path = write_record(tmp_path_factory.mktemp("demo") / "demo.db", messages, simulator.line)
     with Record(path) as record:
         assert record.keyframe(T0 + 30, 0, record.last_seq)
