@@ -11,6 +11,7 @@ SPEED_UNITS = {"km/h": KMH, "m/s": 1.0, "mph": MPH, "knots": KNOT}
 # Metres in one of each.
 FOOT = 0.3048
 MILE = 1609.344
+LENGTH_UNITS = {"km": 1000.0, "m": 1.0, "mi": MILE, "ft": FOOT}
 
 DAY_S = 86_400
 
@@ -47,6 +48,11 @@ class Units(StrEnum):
     def long_m(self) -> float:
         """Metres in one `long_unit`."""
         return 1000.0 if self is Units.METRIC else MILE
+
+    @property
+    def place_unit(self) -> str:
+        """In which a place is given along a route. Railways that use miles give it in miles."""
+        return "m" if self is Units.METRIC else "mi"
 
     def speed(self, speed_mps: float) -> int:
         return round(speed_mps / self.speed_mps)

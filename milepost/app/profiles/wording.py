@@ -4,7 +4,7 @@ import math
 from datetime import UTC, datetime
 
 from milepost.track_profiles.track import BACKWARD, FORWARD
-from milepost.units import KMH, Units
+from milepost.units import KMH, MILE, Units
 
 DIRECTION_NAMES = {None: "both", FORWARD: "forward", BACKWARD: "backward"}
 
@@ -25,12 +25,12 @@ def limit_text(limit_mps: float | None, units: Units = Units.METRIC) -> str:
 
 
 def place_figure(at_m: float, units: Units) -> str:
-    """A distance along a track or course, which is exact enough in whole metres or feet."""
-    return f"{at_m / units.short_m:,.0f}"
+    """A distance along a track or course, to a metre or a thousandth of a mile."""
+    return f"{at_m:,.0f}" if units is Units.METRIC else f"{at_m / MILE:.3f}"
 
 
 def place_text(at_m: float, units: Units) -> str:
-    return f"{place_figure(at_m, units)} {units.short_unit}"
+    return f"{place_figure(at_m, units)} {units.place_unit}"
 
 
 def extent_text(from_m: float, to_m: float, units: Units) -> str:

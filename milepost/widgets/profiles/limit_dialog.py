@@ -50,8 +50,8 @@ class LimitDialog(QDialog):
         heading.setWordWrap(True)
         form.addRow(heading)
         form.addRow(f"Limit, {display.units().speed_unit}", self.limit)
-        form.addRow(f"From, {display.units().short_unit}", self.start)
-        form.addRow(f"To, {display.units().short_unit}", self.end)
+        form.addRow(f"From, {display.units().place_unit}", self.start)
+        form.addRow(f"To, {display.units().place_unit}", self.end)
         form.addRow("Reason", self.reason)
         form.addRow("Holds", self.ways)
         if terms.temporary:

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QComboBox
 
 from milepost.adapters.driving.trains import BUILT_IN, read_train
 from milepost.app.profiles.forecast import Cost, Forecast
-from milepost.app.profiles.wording import limit_text
+from milepost.app.profiles.wording import limit_text, place_figure
 from milepost.track_profiles.running.run import Unreached
 from milepost.track_profiles.running.train import Train
 from milepost.widgets import display, theme
@@ -77,8 +77,8 @@ class OutOfReach(Table[Unreached]):
         columns: list[Column[Unreached]] = [
             Column("Place", lambda u: Cell(editor.course.where(*u[:2]) or editor.course.title)),
             Column(
-                f"From {units.short_unit}",
-                lambda u: Cell(f"{u.from_m / units.short_m:,.0f}"),
+                f"From {units.place_unit}",
+                lambda u: Cell(place_figure(u.from_m, units)),
                 66,
                 right=True,
             ),

@@ -27,13 +27,13 @@ class SectionTable(Table[LimitSection]):
         columns: list[Column[LimitSection]] = [
             Column("Place", self._place),
             Column(
-                f"From {units.short_unit}",
+                f"From {units.place_unit}",
                 lambda s: Cell(place_figure(s.start_m, units)),
                 66,
                 right=True,
             ),
             Column(
-                f"To {units.short_unit}",
+                f"To {units.place_unit}",
                 lambda s: Cell(place_figure(s.end_m, units)),
                 66,
                 right=True,

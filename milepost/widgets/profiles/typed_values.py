@@ -5,6 +5,7 @@ import re
 
 from milepost.errors import BadInput
 from milepost.track_profiles.profile import MAX_LIMIT_MPS
+from milepost.units import LENGTH_UNITS
 from milepost.widgets import display
 
 _THOUSANDS = re.compile(r"(?<=\d)[, ](?=\d{3}\b)")
@@ -22,8 +23,12 @@ def typed_limit_mps(text: str) -> float:
 
 
 def typed_distance_m(text: str) -> float:
-    unit, unit_m = display.units().short_unit, display.units().short_m
-    return _number(_THOUSANDS.sub("", text).removesuffix(unit), f"a distance in {unit}") * unit_m
+    """In the unit of places, unless it ends in another, as `1.2 km` does."""
+    text = text.strip().casefold()
+    unit = next(filter(text.endswith, LENGTH_UNITS), display.units().place_unit)
+    # In `1,250 km` or `10,125 mi`, the comma is a decimal one.
+    figure = text if LENGTH_UNITS[unit] > 1 else _THOUSANDS.sub("", text)
+    return _number(figure.removesuffix(unit), f"a distance in {unit}") * LENGTH_UNITS[unit]
 
 
 def _number(text: str, wanted: str) -> float:

@@ -118,4 +118,4 @@ def test_track_without_a_limit_is_compared_by_the_default(old_kmh, new_kmh, rais
 
 def test_a_change_s_place_is_in_the_railway_s_units():
     (change,) = changes([], [Stretch("main", 304.8, 500, 10)], units=Units.IMPERIAL)
-    assert change.where.endswith("(track main, from 1,000 ft)")
+    assert change.where.endswith("(track main, from 0.189 mi)")

@@ -134,7 +134,7 @@ def test_on_an_mph_railway_limits_and_places_are_typed_in_its_units(another_engi
     engineer.type("25")
     engineer.settle()
     assert engineer.editor.selected.limit_mps == pytest.approx(25 * MPH)
-    assert cells(engineer.space.table)[0][1:4] == ["0", "1,969", "25"]
+    assert cells(engineer.space.table)[0][1:4] == ["0.000", "0.373", "25"]
     assert "25 mph" in engineer.space.changes.items[0].what
 
 
