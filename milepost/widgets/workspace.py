@@ -2,7 +2,7 @@
 
 from importlib import import_module
 
-from PySide6.QtCore import QEvent, Qt, Signal
+from PySide6.QtCore import QByteArray, QEvent, Qt, Signal
 from PySide6.QtGui import QHideEvent, QMouseEvent, QResizeEvent, QShowEvent
 from PySide6.QtWidgets import QMainWindow, QPushButton, QTabBar, QTabWidget, QVBoxLayout, QWidget
 
@@ -51,11 +51,10 @@ class Workspace(QMainWindow):
             panel.mode.say(self.model.mode_word if self.model and panel.isFloating() else "")
 
     def reset_panels(self) -> None:
-        self.restoreState(self._usual_state)
+        self._restore(self._usual_state)
         self._user_arranged = False
         self.arranged.emit()
         self.apply_default_sizes()
-        self._remove_stray_tab_bars()
 
     def remember(self) -> None:
         if self._arranged and self.remembers:
@@ -85,26 +84,23 @@ class Workspace(QMainWindow):
             self._arranged = True
             self._usual_state = self.saveState()
             self._panels = self.findChildren(Panel)
-            if self.remembers and self.restoreState(settings.blob(f"panels/{self.name}")):
+            if self.remembers and self._restore(settings.blob(f"panels/{self.name}")):
                 self._user_arranged = bool(settings.text(f"by-hand/{self.name}"))
             self.arranged.emit()
             if not self._user_arranged:
                 self.apply_default_sizes()
-            self._remove_stray_tab_bars()
             for panel in self._panels:
                 panel.topLevelChanged.connect(self._mark_user_arranged)
 
-    def _remove_stray_tab_bars(self) -> None:
-        """Qt leaves the tab bars of an earlier arrangement lying on top of the panels.
-
-        It does not say which they are. So all are moved out of sight, and laying the panels out
-        again brings back those that are in use.
-        """
-        for bar in self.findChildren(QTabBar, options=Qt.FindChildOption.FindDirectChildrenOnly):
-            bar.move(-10_000, -10_000)
-        if layout := self.layout():
-            layout.invalidate()
-            layout.activate()
+    def _restore(self, state: QByteArray) -> bool:
+        """Qt makes new tab bars, and would leave the old ones lying on top of the panels."""
+        direct = Qt.FindChildOption.FindDirectChildrenOnly
+        old_bars = [bar for bar in self.findChildren(QTabBar, options=direct) if bar.count()]
+        if not self.restoreState(state):
+            return False
+        for bar in old_bars:
+            bar.hide()
+        return True
 
     def hideEvent(self, event: QHideEvent) -> None:
         """A replayed panel left floating beside live ones would pass for live."""

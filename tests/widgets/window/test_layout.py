@@ -1,9 +1,9 @@
 import sys
 
 import pytest
-from PySide6.QtCore import QPoint
+from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QTabBar
+from PySide6.QtWidgets import QTabBar, QWidget
 
 from milepost.app.engine.alarms.kinds import Priority
 from milepost.cli.desks import demo_desk
@@ -13,7 +13,7 @@ from milepost.widgets.host import LiveSource
 from milepost.widgets.panel import Panel
 from milepost.widgets.window.tabs import TABS
 from milepost.widgets.worksites.panel import WorksiteTable
-from milepost.widgets.workspace import LoadingWorkspace
+from milepost.widgets.workspace import LoadingWorkspace, Workspace
 from tests.desks import ScriptedDesk
 from tests.railways import drive, straight
 from tests.windows import LEFT
@@ -108,6 +108,22 @@ def test_no_tab_bar_of_an_earlier_arrangement_covers_a_panel(window, desk):
     window.workspace.reset_panels()
     assert tabs_in_sight().count("Schematic") == 1
     assert len(tabs_in_sight()) == len(first)
+
+
+def test_a_workspace_that_is_remembered_at_the_same_size_keeps_its_tab_bars(qtbot):
+    def tabs_in_sight():
+        qtbot.addWidget(space := Workspace("Test"))
+        space.setCentralWidget(QWidget())
+        area = Qt.DockWidgetArea.BottomDockWidgetArea
+        space.tabifyDockWidget(*(space.add_panel(Panel(name, QWidget()), area) for name in "AB"))
+        space.setGeometry(0, 0, 600, 400)
+        space.show()
+        QTest.qWait(10)
+        space.remember()
+        bars = space.findChildren(QTabBar)
+        return [bar.tabText(0) for bar in bars if not bar.visibleRegion().isEmpty()]
+
+    assert [tabs_in_sight(), tabs_in_sight()] == [["A"], ["A"]]
 
 
 def test_a_slow_library_loads_while_the_window_carries_on(qtbot, window, monkeypatch, tmp_path):
