@@ -1,6 +1,5 @@
 """The track graph: which track leads to which, and what lies within reach of a place."""
 
-import heapq
 import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Iterable, Iterator, Mapping
@@ -11,6 +10,7 @@ from typing import NamedTuple
 from shapely import LineString
 
 from milepost.track_profiles.geodesy import LatLon, Plane
+from milepost.track_profiles.shortest_paths import nearest_first
 from milepost.track_profiles.track import BACKWARD, FORWARD, Leg, Place, Track
 
 _COMPASS = (
@@ -202,18 +202,14 @@ class Network:
 
     def _beyond(self, start: Leg, reach_m: float) -> tuple[Reached, ...]:
         """The legs that begin within reach of a leg's exit, nearest first."""
+
+        def steps(entry_m: float, leg: Leg) -> list[tuple[float, Leg]]:
+            exit_m = entry_m + self.tracks[leg.track].length_m
+            return [(exit_m, onto) for onto in self.onward[leg] if exit_m <= reach_m]
+
         found: dict[Leg, Reached] = {}
-        following = self.onward[start]
-        queue = [Reached(0.0, leg, start, len(following) > 1) for leg in following]
-        while queue:
-            reached = heapq.heappop(queue)
-            if reached.leg in found:
-                continue
-            found[reached.leg] = reached
-            exit_m = reached.entry_m + self.tracks[reached.leg.track].length_m
-            if exit_m <= reach_m:
-                following = self.onward[reached.leg]
-                choice = reached.choice or len(following) > 1
-                for leg in following:
-                    heapq.heappush(queue, Reached(exit_m, leg, reached.leg, choice))
+        first_steps = [(0.0, leg) for leg in self.onward[start]]
+        for entry_m, leg, via in nearest_first(start, first_steps, steps):
+            choice = len(self.onward[via]) > 1 or (via != start and found[via].choice)
+            found[leg] = Reached(entry_m, leg, via, choice)
         return tuple(found.values())

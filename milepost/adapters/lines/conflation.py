@@ -8,16 +8,16 @@ Coarse shapes wander further, cutting curves by tens of metres. Where a shape le
 only to come back to it, and serves no stop of its own on the way, it is put on that track too.
 """
 
-import heapq
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import groupby, pairwise, product
 from typing import NamedTuple
 
 import shapely
 from shapely import LineString, Point, distance, get_coordinates
 
+from milepost.track_profiles.shortest_paths import nearest_first, path_to
 from milepost.track_profiles.snapping import REACH_M as STOP_REACH_M
 
 Xy = tuple[float, float]
@@ -150,19 +150,18 @@ class Conflation:
         return [] if own_stop else edges
 
     def _shortest(self, start: Edge, goal: Edge, reach_m: float) -> list[Edge]:
+        def steps(run_m: float, edge: Edge) -> Iterator[tuple[float, Edge]]:
+            for onto in self._after(edge):
+                total_m = run_m + math.dist(self.nodes[onto[0]], self.nodes[onto[1]])
+                if total_m <= reach_m:
+                    yield total_m, onto
+
         before: dict[Edge, Edge] = {}
-        queue = [(0.0, start, start)]
-        while queue and goal not in before:
-            run_m, edge, via = heapq.heappop(queue)
-            if edge not in before and run_m <= reach_m:
-                before[edge] = via
-                for onto in self._after(edge):
-                    step_m = math.dist(self.nodes[onto[0]], self.nodes[onto[1]])
-                    heapq.heappush(queue, (run_m + step_m, onto, edge))
-        edges = [goal] if goal in before else []
-        while edges and edges[-1] != start:
-            edges.append(before[edges[-1]])
-        return edges[::-1]
+        for _, edge, via in nearest_first(start, [(0.0, start)], steps):
+            before[edge] = via
+            if edge == goal:
+                return path_to(goal, before)
+        return []
 
     def _after(self, edge: Edge) -> list[Edge]:
         turning_back = edge[0] if self._tolerance.two_way else None

@@ -1,12 +1,12 @@
 """Where a vehicle may go next, once its route and running directions have ruled ways out."""
 
-import heapq
 from collections.abc import Iterator
 
 from msgspec.structs import replace
 
 from milepost.app.engine.positioning.directions import RunningDirections
 from milepost.app.engine.positioning.location import Location
+from milepost.track_profiles.shortest_paths import nearest_first
 from milepost.track_profiles.track import Leg, Place
 from milepost.track_profiles.ways import ExpectedWays
 
@@ -25,18 +25,15 @@ class LikelyWays:
 
     def within(self, start: Leg, route: str, reach_m: float) -> Iterator[tuple[float, Leg]]:
         """A leg and all within reach of its exit, nearest first, with the metres from its entry."""
+        tracks = self.network.tracks
+        furthest_m = tracks[start.track].length_m + reach_m
+
+        def steps(entry_m: float, leg: Leg) -> list[tuple[float, Leg]]:
+            exit_m = entry_m + tracks[leg.track].length_m
+            return [(exit_m, onto) for onto in self.onward(leg, route) if exit_m <= furthest_m]
+
         yield 0.0, start
-        tracks, seen = self.network.tracks, set()
-        length_m = tracks[start.track].length_m
-        queue = [(length_m, leg) for leg in self.onward(start, route)]
-        while queue:
-            entry_m, leg = heapq.heappop(queue)
-            if leg not in seen:
-                seen.add(leg)
-                yield entry_m, leg
-                if (exit_m := entry_m + tracks[leg.track].length_m) <= length_m + reach_m:
-                    for onto in self.onward(leg, route):
-                        heapq.heappush(queue, (exit_m, onto))
+        yield from (found[:2] for found in nearest_first(start, steps(0.0, start), steps))
 
     def settled(self, place: Place, route: str, run_m: float) -> set[str]:
         """The tracks that a vehicle must use to run that far; none, if it has a choice first."""

@@ -1,11 +1,11 @@
 """Finds the tracks that a service takes between its two termini."""
 
-import heapq
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from milepost.track_profiles.line import PLATFORM, Lineside, Route
 from milepost.track_profiles.network import Network
+from milepost.track_profiles.shortest_paths import nearest_first, path_to
 from milepost.track_profiles.track import BACKWARD, FORWARD, Leg
 
 _MAIN_PLATFORMS = ("1", "2")
@@ -36,18 +36,18 @@ def routes(
 
 
 def _shortest(network: Network, start: str, end: str, favoured: Collection[str]) -> tuple[Leg, ...]:
-    queue: list[tuple[float, tuple[Leg, ...]]]
-    queue = [(0.0, (Leg(start, direction),)) for direction in (BACKWARD, FORWARD)]
-    seen = set()
-    while queue:
-        cost_m, legs = heapq.heappop(queue)
-        leg, track = legs[-1], network.tracks[legs[-1].track]
-        if leg in seen or track.running_direction == -leg.direction:
-            continue
-        if leg.track == end:
-            return legs
-        seen.add(leg)
-        for onto in network.onward[leg]:
+    def allowed(legs: Iterable[Leg]) -> list[Leg]:
+        return [on for on in legs if network.tracks[on.track].running_direction != -on.direction]
+
+    def steps(cost_m: float, leg: Leg) -> Iterator[tuple[float, Leg]]:
+        for onto in allowed(network.onward[leg]):
             step_m = 0.0 if onto.track in favoured else network.tracks[onto.track].length_m
-            heapq.heappush(queue, (cost_m + step_m, (*legs, onto)))
+            yield cost_m + step_m, onto
+
+    nowhere, before = Leg("", FORWARD), dict[Leg, Leg]()
+    first_steps = [(0.0, leg) for leg in allowed((Leg(start, BACKWARD), Leg(start, FORWARD)))]
+    for _, leg, via in nearest_first(nowhere, first_steps, steps):
+        before[leg] = via
+        if leg.track == end:
+            return tuple(path_to(leg, before)[1:])
     raise ValueError(f"no way leads from track {start} to track {end}")
