@@ -2,9 +2,9 @@
 
 from importlib import import_module
 
-from PySide6.QtCore import QByteArray, QEvent, Qt, Signal
+from PySide6.QtCore import QEvent, Qt, Signal
 from PySide6.QtGui import QHideEvent, QMouseEvent, QResizeEvent, QShowEvent
-from PySide6.QtWidgets import QMainWindow, QPushButton, QTabBar, QTabWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QMainWindow, QPushButton, QTabWidget, QVBoxLayout, QWidget
 
 from milepost.widgets import settings
 from milepost.widgets.actions import Action
@@ -51,7 +51,7 @@ class Workspace(QMainWindow):
             panel.mode.say(self.model.mode_word if self.model and panel.isFloating() else "")
 
     def reset_panels(self) -> None:
-        self._restore(self._usual_state)
+        self.restoreState(self._usual_state)
         self._user_arranged = False
         self.arranged.emit()
         self.apply_default_sizes()
@@ -84,23 +84,13 @@ class Workspace(QMainWindow):
             self._arranged = True
             self._usual_state = self.saveState()
             self._panels = self.findChildren(Panel)
-            if self.remembers and self._restore(settings.blob(f"panels/{self.name}")):
+            if self.remembers and self.restoreState(settings.blob(f"panels/{self.name}")):
                 self._user_arranged = bool(settings.text(f"by-hand/{self.name}"))
             self.arranged.emit()
             if not self._user_arranged:
                 self.apply_default_sizes()
             for panel in self._panels:
                 panel.topLevelChanged.connect(self._mark_user_arranged)
-
-    def _restore(self, state: QByteArray) -> bool:
-        """Qt makes new tab bars, and would leave the old ones lying on top of the panels."""
-        direct = Qt.FindChildOption.FindDirectChildrenOnly
-        old_bars = [bar for bar in self.findChildren(QTabBar, options=direct) if bar.count()]
-        if not self.restoreState(state):
-            return False
-        for bar in old_bars:
-            bar.hide()
-        return True
 
     def hideEvent(self, event: QHideEvent) -> None:
         """A replayed panel left floating beside live ones would pass for live."""
