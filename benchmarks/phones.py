@@ -67,21 +67,24 @@ class Bench:
                 else:
                     self.warned_s.setdefault(number, time.time())
 
+    def send_fix(self, name: str, east_m: float, speed_mps: float, time_s: float) -> None:
+        lat, lon = PLANE.lat_lon(east_m, 0)
+        fix = {"time": time_s, "vehicle": name, "lat": lat, "lon": lon}
+        fix |= {"speed_kmh": 3.6 * speed_mps, "heading": 90}
+        with socket.socket(type=socket.SOCK_DGRAM) as udp:
+            udp.sendto(json.dumps(fix).encode(), ("127.0.0.1", self.udp_port))
+
     async def trains(self) -> None:
         self.trains_run, began_s = True, time.time()
-        with socket.socket(type=socket.SOCK_DGRAM) as udp:
-            while len(self.due_s) < self.count:
-                now_s = time.time()
-                for train in range(TRAINS):
-                    front_m = self.east_m(train) - CAUTION_M - 200 + SPEED_MPS * (now_s - began_s)
-                    lat, lon = PLANE.lat_lon(front_m, 0)
-                    fix = {"time": now_s, "vehicle": f"T{train}", "lat": lat, "lon": lon}
-                    fix |= {"speed_kmh": 3.6 * SPEED_MPS, "heading": 90}
-                    udp.sendto(json.dumps(fix).encode(), ("127.0.0.1", self.udp_port))
-                    for number in range(train, self.count, TRAINS):
-                        if self.east_m(number) - front_m <= CAUTION_M:
-                            self.due_s.setdefault(number, now_s)
-                await asyncio.sleep(1)
+        while len(self.due_s) < self.count:
+            now_s = time.time()
+            for train in range(TRAINS):
+                front_m = self.east_m(train) - CAUTION_M - 200 + SPEED_MPS * (now_s - began_s)
+                self.send_fix(f"T{train}", front_m, SPEED_MPS, now_s)
+                for number in range(train, self.count, TRAINS):
+                    if self.east_m(number) - front_m <= CAUTION_M:
+                        self.due_s.setdefault(number, now_s)
+            await asyncio.sleep(1)
         await asyncio.sleep(3)
 
     async def run(self, tokens: list[str]) -> None:
@@ -91,6 +94,8 @@ class Bench:
             ]
             async with asyncio.timeout(60):
                 while len(self.well) < self.count:
+                    # No worker is told that all is well until some train has been heard.
+                    self.send_fix("far off", 100, 0.0, time.time())
                     await asyncio.sleep(0.2)
             await self.trains()
             for task in self.tasks:
