@@ -7,7 +7,7 @@ from functools import lru_cache
 from pathlib import Path
 
 from milepost.adapters.files import replacing
-from milepost.adapters.tables.writing import TableWriter
+from milepost.adapters.tables.writing import TableWriter, number_cells, text_cell
 from milepost.app.crossings.closures import Closure
 from milepost.app.engine.alarm_spells import AlarmSpell, spells
 from milepost.app.engine.alarms.alarm import Alarm
@@ -57,7 +57,7 @@ class ResultTables:
         if isinstance(p, HindsightPosition):
             acceleration = p.acceleration_mps2, p.acceleration_sd_mps2
             figures = p.track_probability, p.offset_sd_m, _kmh(p.speed_sd_mps), *acceleration
-        self._tables["positions"].write((*_position_row(p), *figures))
+        self._tables["positions"].write_cells(*_position_cells(p), number_cells(*figures))
 
     def finish(self, still_active: Iterable[Alarm] = ()) -> list[AlarmSpell]:
         found = spells(self._changes, still_active)
@@ -68,11 +68,12 @@ class ResultTables:
     def _add_position(self, p: Position) -> None:
         self.qualities[p.quality] += 1
         if not self._hindsight:
-            self._tables["positions"].write(_position_row(p))
+            self._tables["positions"].write_cells(*_position_cells(p))
         if gap := p.gap:
             approximate = "yes" if gap.approximate else "no"
-            row = _time(p.time_s), p.vehicle, gap.ahead, gap.gap_m, gap.needed_m, approximate
-            self._tables["separations"].write(row)
+            who = _time(p.time_s), text_cell(p.vehicle), text_cell(gap.ahead)
+            gaps_m = number_cells(gap.gap_m, gap.needed_m)
+            self._tables["separations"].write_cells(*who, gaps_m, approximate)
 
     def _add_closure(self, c: Closure) -> None:
         times = iso_time(c.start_s), None if c.end_s is None else iso_time(c.end_s)
@@ -118,10 +119,10 @@ def alarm_row(alarm: Alarm) -> tuple[str | None, ...]:
     return kind, alarm.level, subject, other, iso_time(alarm.raised_s), cleared, *texts
 
 
-def _position_row(p: Position) -> tuple[str | float | None, ...]:
-    track, offset_m = p.place[:2] if p.place else (None, None)
-    speeds_kmh = _kmh(p.speed_mps), _kmh(p.limit_mps)
-    return _time(p.time_s), p.vehicle, track, offset_m, p.lat, p.lon, *speeds_kmh, p.quality
+def _position_cells(p: Position) -> tuple[str, ...]:
+    track, offset_m, _ = p.place or ("", None, 0)
+    numbers = number_cells(offset_m, p.lat, p.lon, _kmh(p.speed_mps), _kmh(p.limit_mps))
+    return _time(p.time_s), text_cell(p.vehicle), text_cell(track), numbers, p.quality
 
 
 def _kmh(speed_mps: float | None) -> float | None:

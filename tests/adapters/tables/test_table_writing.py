@@ -1,11 +1,13 @@
 import io
+from io import StringIO
 
+import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
 from milepost.adapters.tables.columns import TableColumn
 from milepost.adapters.tables.reading import read_table
-from milepost.adapters.tables.writing import TableWriter
+from milepost.adapters.tables.writing import TableWriter, number_cells, text_cell
 
 
 def test_formulas_become_text_and_numbers_stay_numbers():
@@ -23,3 +25,12 @@ def test_what_is_written_reads_back(tmp_path, text, number):
         TableWriter(file, ["name", "value"]).write([text, number])
     columns = [TableColumn("name", required=False), TableColumn("value", "number")]
     assert list(read_table(path, columns)) == [(2, [text, number])]
+
+
+@pytest.mark.parametrize("text", ["", "T1", "=1+1", "a,b", 'say "null"', "a\rb", "a,\n", "-12"])
+def test_ready_made_cells_give_the_same_row(text):
+    numbers, file = (0.0, -49.9970366, None, 60.0, 3), StringIO(newline="")
+    table = TableWriter(file, (text, *numbers))
+    whole = file.getvalue()
+    table.write_cells(text_cell(text), number_cells(*numbers))
+    assert file.getvalue() == whole * 2
