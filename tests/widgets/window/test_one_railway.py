@@ -136,6 +136,7 @@ def test_a_key_is_trusted_in_the_settings(qtbot, window, live, tmp_path, choose_
 
 
 def test_a_changed_line_goes_on_in_the_same_record_with_the_same_feed(qtbot, window, live):
+    qtbot.waitUntil(lambda: bool(live.desk.snapshot().feeds), timeout=10_000)
     feed = live.desk.snapshot().feeds[0].name
     apply_line(window.desks, straight(7000))
     qtbot.waitUntil(lambda: window.desks.live not in (None, live), timeout=20_000)
